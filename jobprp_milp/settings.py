@@ -1,0 +1,70 @@
+"""How to solve: the method and its limits."""
+
+import math
+import os
+from dataclasses import dataclass
+
+from jobprp_milp.errors import InputError
+
+METHODS = ("auto", "ilp", "partition", "bpc", "gga", "dp", "search", "fifo")
+SOLVERS = ("highs", "gurobi")
+#: Seconds for the methods that would otherwise go on improving without end.
+DEFAULT_TIME_LIMIT = 10.0
+
+
+@dataclass(frozen=True, kw_only=True)
+class Settings:
+    """Everything that `solve` takes by keyword. A method ignores what it has no use for."""
+
+    method: str = "auto"
+    time_limit: float | None = None  # None: 10 s for auto and search, no limit for the others
+    gap: float = 0.0  # stop once (distance - bound) / distance is this small
+    seed: int = 0
+    threads: int | None = None  # None: all cores
+    iterations: int | None = None  # auto and search: a repeatable limit on work instead of time
+    memory_limit: float = 4.0  # gigabytes for models, columns and trees
+    solver: str = "highs"  # ilp and partition
+    strengthen: bool = False  # ilp
+    population: int = 340  # the GGA's POP_SIZE (thesis, section 7.3)
+    parents: int = 120  # PARENTS_SIZE
+    generations: int = 500  # ITERATION_LIMIT
+
+    def __post_init__(self) -> None:
+        seconds, threads, iterations = self.time_limit, self.threads, self.iterations
+        rules = [
+            ("method", self.method in METHODS, "one of " + ", ".join(METHODS)),
+            ("solver", self.solver in SOLVERS, " or ".join(SOLVERS)),
+            ("time_limit", seconds is None or seconds >= 0, "0 or more seconds"),
+            ("gap", 0 <= self.gap < 1, "a share from 0 to below 1, such as 0.01 for 1%"),
+            ("seed", 0 <= self.seed < 2**31, f"a whole number from 0 to {2**31 - 1}"),
+            ("threads", threads is None or 1 <= threads <= 1024, "1 to 1024"),
+            ("iterations", iterations is None or iterations >= 0, "0 or more"),
+            ("memory_limit", 0 < self.memory_limit < math.inf, "gigabytes above 0"),
+            ("population", self.population >= 2, "2 or more"),
+            ("parents", 2 <= self.parents <= self.population, "2 up to the population"),
+            ("generations", self.generations >= 0, "0 or more"),
+        ]
+        for name, holds, remedy in rules:
+            if not holds:
+                flag = name.replace("_", "-")
+                raise InputError(f"--{flag} is {getattr(self, name)!r}. Give {remedy}.")
+
+    @property
+    def seconds(self) -> float:
+        """The time limit in force."""
+        if self.time_limit is not None:
+            return self.time_limit
+        endless = self.method in ("auto", "search") and self.iterations is None
+        return DEFAULT_TIME_LIMIT if endless else math.inf
+
+    @property
+    def workers(self) -> int:
+        """The number of threads in force."""
+        return self.threads or core_count()
+
+
+def core_count() -> int:
+    """The cores that this process may use."""
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1

@@ -1,0 +1,98 @@
+"""`solve`: from an instance to a routed, checked plan with a bound."""
+
+import math
+from dataclasses import fields, replace
+from importlib import import_module
+from typing import Any
+
+from jobprp_milp.bounds import quick_bound
+from jobprp_milp.checking import check, groups_of
+from jobprp_milp.errors import InputError, TooLargeError
+from jobprp_milp.plan import Plan, Result, route
+from jobprp_milp.problem import Instance
+from jobprp_milp.run import OnProgress, Run
+from jobprp_milp.settings import Settings
+from metaheuristic.fifo import fifo
+from metaheuristic.problem import assignment_cost, to_assignment, to_groups
+
+#: The most orders that one run takes.
+MAX_ORDERS = 200_000
+#: Where tours may be inexact: the share of the time limit, and the most seconds, for the last ones.
+_ROUTING_SHARE, _ROUTING_SECONDS = 0.1, 30.0
+#: Routing and checking the final plan takes about this many seconds per order line.
+_SECONDS_PER_LINE = 3e-6
+
+
+def solve(
+    instance: Instance,
+    settings: Settings | None = None,
+    *,
+    start: Plan | None = None,
+    progress: OnProgress | None = None,
+    **changes: Any,
+) -> Result:
+    """Batch and route the orders of `instance`.
+
+    Keywords are the fields of `Settings`: `solve(instance, method="bpc", time_limit=60)`. The
+    result is never worse than `start`. `progress` is called on each better plan or bound, from any
+    thread. Ctrl-C returns the best plan so far.
+    """
+    known = [field.name for field in fields(Settings)]
+    if unknown := sorted(set(changes) - set(known)):
+        raise InputError(f"unknown setting {', '.join(unknown)}. Use {', '.join(known)}.")
+    settings = replace(settings or Settings(), **changes)
+    if len(instance.orders) > MAX_ORDERS:
+        raise TooLargeError(
+            f"{len(instance.orders):,} orders are over the limit of {MAX_ORDERS:,} for one run. "
+            "Split them into waves, for example with --by."
+        )
+    method = import_module(f"jobprp_milp.methods.{settings.method}")
+    method.prepare(instance, settings)
+    compile_shared(instance)
+
+    run = begin(instance, settings, progress)
+    with run.catching_interrupts():
+        if start is not None:
+            run.offer(to_assignment(groups_of(instance, start), len(instance.orders)))
+        method.solve(run)
+        return finish(run, start)
+
+
+def compile_shared(instance: Instance) -> None:
+    """Compile or load what every method needs, so that the clock leaves it out."""
+    run = begin(instance.truncate(2), Settings(time_limit=0))
+    run.offer(fifo(run.problem))
+    finish(run)
+
+
+def begin(instance: Instance, settings: Settings, progress: OnProgress | None = None) -> Run:
+    """Start the clock, with the bound that holds for every instance."""
+    run = Run(instance, settings, progress)
+    lines = sum(len(order.lines) for order in instance.orders)
+    run.reserve = _SECONDS_PER_LINE * lines + _routing_seconds(run)
+    run.raise_bound(quick_bound(run.relaxed))
+    return run
+
+
+def finish(run: Run, start: Plan | None = None) -> Result:
+    """Route and check the run's best plan."""
+    instance = run.instance
+    queue = fifo(run.problem)
+    seconds = 0.0 if run.halted else _routing_seconds(run)
+    plan = route(instance, to_groups(queue if run.best is None else run.best), seconds)
+    # Where tours are heuristic, the start may know shorter walks than the router finds.
+    if start is not None and start.distance < plan.distance and not check(instance, start):
+        plan = start
+    if faults := check(instance, plan):
+        raise AssertionError(f"the method made a wrong plan: {faults[0]}")
+    is_fifo = run.best is None or bool((run.best == queue).all())
+    scale = instance.layout.scale
+    fifo_cost = round(plan.distance * scale) if is_fifo else assignment_cost(run.problem, queue)
+    return run.result(plan, fifo_cost)
+
+
+def _routing_seconds(run: Run) -> float:
+    if run.relaxed is run.problem:
+        return 0.0
+    limit = run.settings.seconds
+    return _ROUTING_SECONDS if limit == math.inf else min(_ROUTING_SHARE * limit, _ROUTING_SECONDS)
