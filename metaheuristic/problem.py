@@ -16,7 +16,7 @@ _WORDS, _NUMBERS = types.CPointer(types.uint64), types.CPointer(types.int64)
 #: `one(bits, data)` returns the tour length, 0 for the empty set.
 _ONE = types.int64(_WORDS, _NUMBERS)
 #: `many(base, table, words, rows, count, data, out)` sets `out[i]` to the tour length of
-#: `base | table[rows[i]]` for each `i < count`, and returns 0.
+#: `base | table[rows[i]]` for each `i < count`, and returns 0. None of these sets is empty.
 _MANY = types.int64(_WORDS, _WORDS, types.int64, _NUMBERS, types.int64, _NUMBERS, _NUMBERS)
 
 

@@ -1,11 +1,12 @@
 """The length of the shortest tour in one block: Ratliff and Rosenthal's DP (thesis, 3.1.1).
 
 The DP sweeps the aisles from left to right. It is written without branches, so that the same
-lines serve one tour, and several tours at once in vector lanes.
+lines serve one tour, and sixteen tours at once in vector lanes. Lengths are whole numbers held in
+floats, which is exact, and whose minimum is one instruction on every processor.
 """
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
@@ -17,33 +18,49 @@ from metaheuristic.problem import batch_cost
 if TYPE_CHECKING:
     from jobprp_milp.warehouse.block import BlockLayout
 
-_NEVER = 2**60
-_LANES = 8
+_NEVER, _ZERO = np.float32(np.inf), np.float32(0)
+_ALL_BITS, _TOP_BIT = ~np.uint64(0), np.uint64(2**63)
+_EXACT_IN_FLOAT32 = 2**24
+_LANES = 16
+_VISIT_NUMBERS, _CLASS_NUMBERS = 3 * _LANES, 7 * _LANES
+#: Fewer tours than this are quicker one at a time.
+_FEWEST_IN_LANES = 4
+_MOST_AISLES_IN_LANES = 200
+_PICKS = _MOST_AISLES_IN_LANES * _LANES
 # `data` starts with these numbers. Then come three per aisle, and then the depth of each bit.
-_AISLES, _LENGTH, _FIRST_DEPTH, _CELL_LENGTH, _DEPOT_TRIP, _HEADER = range(6)
-_PITCH, _DEPOT, _END_WORD, _PER_AISLE = range(4)
+_AISLES, _LENGTH, _FIRST_DEPTH, _CELL_LENGTH, _FIXED, _HEADER = range(6)
+_ACROSS, _DEPOT, _END_WORD, _PER_AISLE = range(4)
 _NO_DEPOT, _DEPOT_FRONT, _DEPOT_REAR = range(3)
+#: A 32-bit or a 64-bit float.
+Length = Any
 
 
 class _Classes(NamedTuple):
     """The shortest partial tour of each class: its degrees at the rear and front, its parts."""
 
-    odd: int  # (U, U, 1C)
-    front: int  # (0, E, 1C)
-    rear: int  # (E, 0, 1C)
-    joined: int  # (E, E, 1C)
-    split: int  # (E, E, 2C)
-    empty: int  # (0, 0, 0C): possible until the first aisle that the tour needs
-    closed: int  # (0, 0, 1C): the whole tour, if it needs no further aisle
+    odd: Length  # (U, U, 1C)
+    front: Length  # (0, E, 1C)
+    rear: Length  # (E, 0, 1C)
+    joined: Length  # (E, E, 1C)
+    split: Length  # (E, E, 2C)
+    empty: Length  # (0, 0, 0C): possible until the first aisle that the tour needs
+    closed: Length  # (0, 0, 1C): the whole tour, if it needs no further aisle
 
 
 class _Visits(NamedTuple):
     """The length of each way to collect an aisle's picks without passing through it."""
 
-    from_front: int
-    from_rear: int
-    from_both: int  # leaves out the largest gap between two picks
-    needed: bool
+    from_front: Length  # this and the next are both 0 only in an aisle without picks
+    from_rear: Length
+    from_both: Length  # leaves out the largest gap between two picks
+
+
+class _Spacing(NamedTuple):
+    """An evenly spaced aisle."""
+
+    length: Length
+    to_first_cell: Length  # there and back, like the next
+    per_cell: Length
 
 
 def encode(layout: "BlockLayout", orders: Sequence[Sequence[int]]) -> Encoding:
@@ -55,51 +72,62 @@ def encode(layout: "BlockLayout", orders: Sequence[Sequence[int]]) -> Encoding:
     depots = np.full(len(pitches), _NO_DEPOT)
     side = _DEPOT_REAR if layout.depot.cross_aisle else _DEPOT_FRONT
     depots[np.searchsorted(grid.aisles, grid.depot_x)] = side
+    fixed = 2 * grid.depot_offset + 2 * pitches.sum()  # what `_advance` leaves out
     data = np.concatenate(
         [
-            [len(pitches), length, depths[0], packed.cell_length, 2 * grid.depot_offset],
-            np.column_stack([pitches, depots, packed.first_word[1:]]).ravel(),
+            [len(pitches), length, depths[0], packed.cell_length, fixed],
+            np.column_stack([2 * pitches, depots, packed.first_word[1:]]).ravel(),
             packed.depths,
         ]
     )
     # A closed walk covers each stretch across, and the aisle length, an even number of times.
     step = 2 * int(np.gcd.reduce([length, grid.depot_offset, *pitches, *depths]))
-    if packed.cell_length:
+    longest = 2 * length * len(pitches) + 4 * int(pitches.sum())
+    if packed.cell_length and longest < _EXACT_IN_FLOAT32:
         return Encoding(packed.bits, batch_cost(_even_tour, data, _even_tours), step)
     return Encoding(packed.bits, batch_cost(_uneven_tour, data), step)
 
 
 @inlined
-def _advance(before: _Classes, visits: _Visits, length: int, pitch: int, depot: int) -> _Classes:
-    """Cross over to the next aisle, then collect its picks (thesis, Tables 3.1 and 3.2)."""
-    odd = before.odd + 2 * pitch
-    front = min(min(before.front, before.joined) + 2 * pitch, before.empty)
-    rear = min(min(before.rear, before.joined) + 2 * pitch, before.empty)
-    joined, split = before.joined + 4 * pitch, before.split + 4 * pitch
-
-    via_front = min(visits.from_front, visits.from_both)
-    via_rear = min(visits.from_rear, visits.from_both)
-    either = min(via_front, via_rear)
-    even = min(front, rear, joined, split)
-    next_front = _NEVER if depot == _DEPOT_REAR else front + visits.from_front
-    next_rear = _NEVER if depot == _DEPOT_FRONT else rear + visits.from_rear
-    next_joined = min(joined + either, odd + length, even + 2 * length)
-    needed = visits.needed | (depot != _NO_DEPOT)
-    return _Classes(
-        min(odd + either, even + length),
-        next_front,
-        next_rear,
-        next_joined,
-        min(split + either, front + via_rear, rear + via_front),
-        _NEVER if needed else before.empty,
-        min(next_front, next_rear, next_joined) if needed else before.closed,
-    )
+def _least(one: Length, other: Length) -> Length:
+    return one if one < other else other
 
 
 @inlined
-def _visits(first: int, last: int, gap: int, length: int, needed: bool) -> _Visits:
-    return _Visits(
-        2 * last if needed else 0, 2 * (length - first) if needed else 0, 2 * (length - gap), needed
+def _start() -> _Classes:
+    return _Classes(_NEVER, _NEVER, _NEVER, _NEVER, _NEVER, _ZERO, _ZERO)
+
+
+@inlined
+def _advance(
+    before: _Classes, visits: _Visits, length: Length, across: Length, depot: int
+) -> _Classes:
+    """Cross over to the next aisle, then collect its picks.
+
+    `across` is twice the way between the aisles. Every partial tour pays it once, so it is left out
+    of them and charged to the classes that pay it twice, or not at all. Walking an aisle's whole
+    length twice is never needed: two passes through neighbouring aisles are no longer.
+    """
+    empty, split = before.empty - across, before.split + across
+    front = _least(_least(before.front, empty), before.joined)
+    rear = _least(_least(before.rear, empty), before.joined)
+
+    via_front = _least(visits.from_front, visits.from_both)
+    via_rear = _least(visits.from_rear, visits.from_both)
+    either = _least(via_front, via_rear)
+    next_front = front + (_NEVER if depot == _DEPOT_REAR else visits.from_front)
+    next_rear = rear + (_NEVER if depot == _DEPOT_FRONT else visits.from_rear)
+    next_joined = _least(before.joined + (either + across), before.odd + length)
+    complete = _least(_least(next_front, next_rear), next_joined)
+    needed = (visits.from_front + visits.from_rear > _ZERO) | (depot != _NO_DEPOT)
+    return _Classes(
+        _least(before.odd + either, _least(_least(front, split), rear) + length),
+        next_front,
+        next_rear,
+        next_joined,
+        _least(split + either, _least(front + via_rear, rear + via_front)),
+        _NEVER if needed else empty,
+        complete if needed else before.closed - across,
     )
 
 
@@ -116,7 +144,7 @@ def _longest_run(ones: np.uint64) -> int:
     fours = twos & (twos << np.uint64(2))
     eights = fours & (fours << np.uint64(4))
     sixteens = eights & (eights << np.uint64(8))
-    ends, run = _extend_run(~np.uint64(0), 0, sixteens & (sixteens << np.uint64(16)), 32)
+    ends, run = _extend_run(_ALL_BITS, 0, sixteens & (sixteens << np.uint64(16)), 32)
     ends, run = _extend_run(ends, run, sixteens, 16)
     ends, run = _extend_run(ends, run, eights, 8)
     ends, run = _extend_run(ends, run, fours, 4)
@@ -125,33 +153,45 @@ def _longest_run(ones: np.uint64) -> int:
 
 
 @inlined
-def _even_visits(word: np.uint64, length: int, first_depth: int, cell_length: int) -> _Visits:
-    above = leading_zeros(word | np.uint64(1))
-    first, last = 63 - leading_zeros(word ^ (word - np.uint64(1))), 63 - above
-    between = ~(word | (word - np.uint64(1))) & (~np.uint64(0) >> np.uint64(above))
-    gap = _longest_run(between) + 1 if last > first else 0
-    return _visits(
-        first_depth + first * cell_length,
-        first_depth + last * cell_length,
-        gap * cell_length,
-        length,
-        word != 0,
+def _spacing(data: Pointer) -> _Spacing:
+    return _Spacing(
+        np.float32(data[_LENGTH]),
+        np.float32(2 * data[_FIRST_DEPTH]),
+        np.float32(2 * data[_CELL_LENGTH]),
     )
 
 
 @inlined
-def _start() -> _Classes:
-    return _Classes(_NEVER, _NEVER, _NEVER, _NEVER, _NEVER, np.int64(0), np.int64(0))
+def _even_visits(word: np.uint64, spacing: _Spacing) -> _Visits:
+    """The visits of an evenly spaced aisle whose picks are the bits of `word`."""
+    length, to_first_cell, per_cell = spacing
+    below, above = trailing_zeros(word | _TOP_BIT), leading_zeros(word | np.uint64(1))
+    between = ~word & (_ALL_BITS << np.uint64(below)) & (_ALL_BITS >> np.uint64(above))
+    first = np.float32(np.int32(below))
+    last = np.float32(np.int32(63 - above))
+    gap = _least(np.float32(np.int32(_longest_run(between) + 1)), last - first)
+    used = np.float32(word != 0)
+    return _Visits(
+        used * (to_first_cell + last * per_cell),
+        used * (length + length - to_first_cell - first * per_cell),
+        length + length - used * gap * per_cell,
+    )
+
+
+@inlined
+def _union_tour(base: Pointer, table: Pointer, start: int, data: Pointer) -> int:
+    """One tour, through `base | table[start:]`."""
+    classes, spacing, any_pick = _start(), _spacing(data), np.uint64(0)
+    for aisle in range(data[_AISLES]):
+        row, word = _HEADER + _PER_AISLE * aisle, base[aisle] | table[start + aisle]
+        across, depot = np.float32(data[row + _ACROSS]), data[row + _DEPOT]
+        classes = _advance(classes, _even_visits(word, spacing), spacing.length, across, depot)
+        any_pick |= word
+    return np.int64(classes.closed) + data[_FIXED] if any_pick else 0
 
 
 def _even_tour(bits: Pointer, data: Pointer) -> int:
-    classes, length, any_pick = _start(), data[_LENGTH], False
-    for aisle in range(data[_AISLES]):
-        row = _HEADER + _PER_AISLE * aisle
-        visits = _even_visits(bits[aisle], length, data[_FIRST_DEPTH], data[_CELL_LENGTH])
-        classes = _advance(classes, visits, length, data[row + _PITCH], data[row + _DEPOT])
-        any_pick |= visits.needed
-    return classes.closed + data[_DEPOT_TRIP] if any_pick else 0
+    return _union_tour(bits, bits, 0, data)
 
 
 @inlined
@@ -178,48 +218,72 @@ def _store(lanes: Pointer, lane: int, classes: _Classes) -> None:
     lanes[lane + 6 * _LANES] = classes.closed
 
 
-_LANE_NUMBERS = 7 * _LANES
+@inlined
+def _measure(picks: Pointer, start: int, spacing: _Spacing, ways: Pointer) -> None:
+    """The visits of each lane's aisle."""
+    for lane in range(_LANES):
+        visits = _even_visits(picks[start + lane], spacing)
+        ways[lane], ways[lane + _LANES], ways[lane + 2 * _LANES] = visits
 
 
 def _even_tours(
-    base: Pointer, table: Pointer, words: int, rows: Pointer, count: int, data: Pointer, out: Pointer
+    base: Pointer,
+    table: Pointer,
+    words: int,
+    rows: Pointer,
+    count: int,
+    data: Pointer,
+    out: Pointer,
 ) -> int:
-    lanes = stack_array(_LANE_NUMBERS, np.int64)
-    starts, picks = stack_array(_LANES, np.int64), stack_array(_LANES, np.uint64)
-    length, first_depth, cell_length = data[_LENGTH], data[_FIRST_DEPTH], data[_CELL_LENGTH]
-    for done in range(0, count, _LANES):
+    """Many tours: the lanes hold one aisle of each."""
+    lanes, picks = stack_array(_CLASS_NUMBERS, np.float32), stack_array(_PICKS, np.uint64)
+    ways, spacing, done = stack_array(_VISIT_NUMBERS, np.float32), _spacing(data), 0
+    starts = stack_array(_LANES, np.int64)
+    while count - done >= _FEWEST_IN_LANES and words <= _MOST_AISLES_IN_LANES:
         for lane in range(_LANES):
             starts[lane] = words * rows[min(done + lane, count - 1)]
-            picks[lane] = 0
+        for aisle in range(words):
+            for lane in range(_LANES):
+                picks[aisle * _LANES + lane] = base[aisle] | table[starts[lane] + aisle]
+        for lane in range(_LANES):
             _store(lanes, lane, _start())
         for aisle in range(words):
-            row, shared = _HEADER + _PER_AISLE * aisle, base[aisle]
-            pitch, depot = data[row + _PITCH], data[row + _DEPOT]
+            row = _HEADER + _PER_AISLE * aisle
+            across, depot = np.float32(data[row + _ACROSS]), data[row + _DEPOT]
+            _measure(picks, aisle * _LANES, spacing, ways)
             for lane in range(_LANES):
-                word = shared | table[starts[lane] + aisle]
-                picks[lane] |= word
-                visits = _even_visits(word, length, first_depth, cell_length)
-                _store(lanes, lane, _advance(_load(lanes, lane), visits, length, pitch, depot))
+                visits = _Visits(ways[lane], ways[lane + _LANES], ways[lane + 2 * _LANES])
+                _store(
+                    lanes, lane, _advance(_load(lanes, lane), visits, spacing.length, across, depot)
+                )
         for lane in range(min(_LANES, count - done)):
-            out[done + lane] = _load(lanes, lane).closed + data[_DEPOT_TRIP] if picks[lane] else 0
+            out[done + lane] = np.int64(_load(lanes, lane).closed) + data[_FIXED]
+        done += _LANES
+    for index in range(done, count):
+        out[index] = _union_tour(base, table, words * rows[index], data)
     return 0
 
 
 def _uneven_tour(bits: Pointer, data: Pointer) -> int:
-    classes, length, any_pick = _start(), data[_LENGTH], False
-    depths = _HEADER + _PER_AISLE * data[_AISLES]
-    first_word = 0
+    never, length = np.inf, np.float64(data[_LENGTH])
+    classes, any_pick = _Classes(never, never, never, never, never, 0.0, 0.0), False
+    depths, first_word = _HEADER + _PER_AISLE * data[_AISLES], 0
     for aisle in range(data[_AISLES]):
         row = _HEADER + _PER_AISLE * aisle
-        first, last, gap = _NEVER, _NEVER, 0
+        first, last, gap = never, never, 0.0
         for index in range(first_word, data[row + _END_WORD]):
             word = bits[index]
             while word:
-                depth = data[depths + 64 * index + trailing_zeros(word)]
-                first, last, gap = min(first, depth), depth, max(gap, depth - last)
+                depth = np.float64(data[depths + 64 * index + trailing_zeros(word)])
+                first, last, gap = _least(first, depth), depth, -_least(-gap, last - depth)
                 word &= word - np.uint64(1)
         first_word = data[row + _END_WORD]
-        visits = _visits(first, last, gap, length, first != _NEVER)
-        classes = _advance(classes, visits, length, data[row + _PITCH], data[row + _DEPOT])
-        any_pick |= visits.needed
-    return classes.closed + data[_DEPOT_TRIP] if any_pick else 0
+        if first == never:
+            first, last = length, 0.0
+        else:
+            any_pick = True
+        visits = _Visits(2 * last, 2 * (length - first), 2 * (length - gap))
+        classes = _advance(
+            classes, visits, length, np.float64(data[row + _ACROSS]), data[row + _DEPOT]
+        )
+    return np.int64(classes.closed) + data[_FIXED] if any_pick else 0
