@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from jobprp_milp.problem import Instance
 from jobprp_milp.scaling import from_units
+from jobprp_milp.warehouse.layout import Tour
 
 if TYPE_CHECKING:
     import pandas
@@ -113,12 +114,18 @@ def relative_gap(value: float, reference: float) -> float:
 
 def route(instance: Instance, groups: Sequence[Sequence[int]], seconds: float = 0.0) -> Plan:
     """The plan that walks each group of order indices. `seconds` is for `Layout.tours`."""
+    lines = ((line for order in group for line in instance.orders[order].lines) for group in groups)
+    places = [sorted({line.place for line in batch}) for batch in lines]
+    return to_plan(instance, groups, instance.layout.tours(places, instance.routing, seconds))
+
+
+def to_plan(instance: Instance, groups: Sequence[Sequence[int]], tours: Sequence[Tour]) -> Plan:
+    """The plan in which each group of order indices walks its tour."""
     layout, loads = instance.layout, instance.loads
-    names = [stop_names(instance, group) for group in groups]
-    tours = layout.tours([sorted(places) for places in names], instance.routing, seconds)
     weights = loads.orders.tolist()
     batches = []
-    for group, named, tour in zip(groups, names, tours, strict=True):
+    for group, tour in zip(groups, tours, strict=True):
+        named = stop_names(instance, group)
         load = sum(weights[order] for order in group)
         batch = Batch(
             orders=tuple(instance.orders[order].id for order in group),

@@ -36,6 +36,8 @@ class Run:
         self.best: Ints | None = None
         self.best_cost: float = math.inf
         self.bound = 0
+        #: A plan with a method's own walks, which may be shorter than those the router finds.
+        self.walks: Plan | None = None
         #: Seconds of the time limit that are kept back for routing the final plan.
         self.reserve = 0.0
         #: Set to end the run early: "interrupt" or "memory limit".

@@ -80,9 +80,10 @@ def finish(run: Run, start: Plan | None = None) -> Result:
     queue = fifo(run.problem)
     seconds = 0.0 if run.halted else _routing_seconds(run)
     plan = route(instance, to_groups(queue if run.best is None else run.best), seconds)
-    # Where tours are heuristic, the start may know shorter walks than the router finds.
-    if start is not None and start.distance < plan.distance and not check(instance, start):
-        plan = start
+    # Where tours are heuristic, the start or the ILP may know shorter walks than the router finds.
+    for known in (start, run.walks):
+        if known is not None and known.distance < plan.distance and not check(instance, known):
+            plan = known
     if faults := check(instance, plan):
         raise AssertionError(f"the method made a wrong plan: {faults[0]}")
     is_fifo = run.best is None or bool((run.best == queue).all())
