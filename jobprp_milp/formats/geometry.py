@@ -1,0 +1,107 @@
+"""The warehouse that the reading options ask for, and a file's orders moved into it."""
+
+from dataclasses import replace
+from typing import Any
+
+from jobprp_milp.errors import InputError, TooLargeError
+from jobprp_milp.formats.draft import Draft
+from jobprp_milp.formats.options import ReadOptions, flag
+from jobprp_milp.formats.text import FilePath
+from jobprp_milp.problem import Line
+from jobprp_milp.warehouse import BlockLayout
+from jobprp_milp.warehouse.layout import Layout
+
+#: The most aisles, and cells to an aisle, of a plain block.
+MAX_AISLES, MAX_CELLS = 1_000, 10_000
+
+
+def plain_block(**measures: Any) -> BlockLayout:
+    """`BlockLayout.regular`, for measures that nobody has checked yet."""
+    for name, most in (("aisles", MAX_AISLES), ("cells", MAX_CELLS)):
+        count = measures.get(name, 1)
+        if count > most:
+            raise TooLargeError(f"{count:,} {name} are over the limit of {most:,}. Give fewer.")
+        if count < 1:
+            raise InputError(f"the warehouse has {count} {name}. Give at least one.")
+    return BlockLayout.regular(**measures)
+
+
+def given_layout(options: ReadOptions) -> Layout | None:
+    """The warehouse of `--layout` or `--matrix`, if either was given."""
+    if options.matrix is not None and options.depot is not None:
+        from jobprp_milp.formats.matrix import read_matrix
+
+        return read_matrix(options.matrix, depot=options.depot, end=options.end)
+    if options.layout is None or isinstance(options.layout, Layout):
+        return options.layout
+    from jobprp_milp.formats.layout_file import read_layout
+
+    return read_layout(options.layout)
+
+
+def relocated(draft: Draft, options: ReadOptions, path: FilePath) -> Draft:
+    """`draft` in the warehouse that `options` describe in place of the file's own."""
+    layout = _reshaped(draft.layout, options, path) if options.geometry else given_layout(options)
+    if layout is None:
+        return draft
+    moved: dict[Line, Line] = {}
+    for order in draft.orders:
+        for line in order.lines:
+            try:
+                moved[line] = moved.get(line) or _moved(line, draft.layout, layout)
+            except InputError as error:
+                raise InputError(f"{path}: order {order.id}: {error}") from None
+    orders = [replace(order, lines=tuple(map(moved.get, order.lines))) for order in draft.orders]
+    return draft._replace(orders=orders, layout=layout)
+
+
+def _moved(line: Line, old: Layout, new: Layout) -> Line:
+    name = line.location or old.place_name(line.place)
+    if not isinstance(new, BlockLayout):
+        return line._replace(place=new.locate(name), location=name)  # type: ignore[attr-defined]
+    if not isinstance(old, BlockLayout):
+        raise InputError("its locations have no aisle and cell. Use --matrix, not --layout.")
+    aisle, cell = divmod(line.place, len(old.cells))
+    if aisle >= len(new.aisles) or cell >= len(new.cells):
+        raise InputError(
+            f"{name} is outside the warehouse of {len(new.aisles)} aisles and "
+            f"{len(new.cells)} cells. Give a larger one."
+        )
+    return line._replace(place=new.place(aisle, cell))
+
+
+def _reshaped(layout: Layout, options: ReadOptions, path: FilePath) -> BlockLayout:
+    measures = _measures(layout) if isinstance(layout, BlockLayout) else None
+    if not isinstance(layout, BlockLayout) or measures is None:
+        raise InputError(
+            f"{path}: {flag(next(iter(options.geometry)))} applies to one evenly spaced block, "
+            "which this warehouse is not. Leave it out, or give --layout."
+        )
+    block = plain_block(**measures | options.geometry)
+    return replace(
+        layout,
+        aisles=block.aisles,
+        cells=block.cells,
+        cross_aisles=block.cross_aisles,
+        depot=replace(block.depot, offset=layout.depot.offset),
+    )
+
+
+def _measures(layout: BlockLayout) -> dict[str, Any] | None:
+    """The arguments of `BlockLayout.regular` that give `layout`, if any do."""
+    aisles, cells = layout.aisles, layout.cells
+    if layout.depot.x not in aisles:
+        return None
+    measures: dict[str, Any] = {
+        "aisles": len(aisles),
+        "cells": len(cells),
+        "aisle_pitch": round(aisles[1] - aisles[0], 9) if len(aisles) > 1 else 1,
+        "cell_length": round(cells[1] - cells[0], 9) if len(cells) > 1 else 1,
+        "front_gap": cells[0],
+        "rear_gap": round(layout.cross_aisles[-1] - cells[-1], 9),
+        "depot_aisle": aisles.index(layout.depot.x),
+        "depot_at_rear": layout.depot.cross_aisle > 0,
+    }
+    block = BlockLayout.regular(**measures)
+    same = (block.aisles, block.cells, block.cross_aisles) == (aisles, cells, layout.cross_aisles)
+    return measures if same else None

@@ -1,0 +1,62 @@
+"""Numbers as people write them: `1.5`, `1,5`, `1.234,5`, `1 234`, `3.0` for 3."""
+
+import math
+import re
+from collections.abc import Iterable
+
+_SPACING = re.compile(r"(?<=\d)[ '’\xa0\u202f\u2009](?=\d{3}(?!\d))")
+_PLAIN = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d+)?")
+_GROUPED = {
+    ".": re.compile(r"[+-]?[1-9]\d{0,2}(,\d{2,3})*,\d{3}(\.\d*)?"),
+    ",": re.compile(r"[+-]?[1-9]\d{0,2}(\.\d{3})+(,\d*)?"),
+}
+_AMBIGUOUS = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
+
+
+def parse_number(text: str, decimal: str | None = ".") -> float:
+    """The finite number that `text` spells; else a `ValueError` that says what it is.
+
+    `decimal` is the decimal mark, and matters only for the likes of `1,234`. None refuses those.
+    """
+    text = _SPACING.sub("", text.strip()).replace("−", "-")
+    if _AMBIGUOUS.fullmatch(text):
+        fraction, thousands = text.replace(",", "."), re.sub("[.,]", "", text)
+        if decimal is None:
+            raise ValueError(f"may be {fraction} or {thousands}. Give --decimal . or --decimal ,")
+        return float(fraction if decimal in text else thousands)
+    mark = _mark(text)
+    if mark is None:
+        raise ValueError("is not a number")
+    value = float(text.replace("," if mark == "." else ".", "").replace(",", "."))
+    if not math.isfinite(value):
+        raise ValueError("is too large")
+    return value
+
+
+def parse_whole(text: str) -> int:
+    """The whole number that `text` spells, as `3`, `03`, `3.0` or `3,0`."""
+    if text.isdecimal() and len(text) < 19:
+        return int(text)
+    value = parse_number(text)
+    if not value.is_integer():
+        raise ValueError("is not a whole number")
+    return int(value)
+
+
+def decimal_mark(texts: Iterable[str], usual: str | None = None) -> str | None:
+    """The decimal mark of `texts`, or None if it is open.
+
+    Numbers that can be read only one way decide. Without any, `usual` (the mark that goes with the
+    file's separator) holds if no number is written with the other one.
+    """
+    marked = [_SPACING.sub("", text) for text in texts if "." in text or "," in text]
+    evident = {_mark(text) for text in marked if not _AMBIGUOUS.fullmatch(text)} - {None}
+    if evident:
+        return evident.pop() if len(evident) == 1 else None
+    return usual if usual and all(usual in text for text in marked if _mark(text)) else None
+
+
+def _mark(text: str) -> str | None:
+    if _PLAIN.fullmatch(text):
+        return "," if "," in text else "."
+    return next((mark for mark, pattern in _GROUPED.items() if pattern.fullmatch(text)), None)

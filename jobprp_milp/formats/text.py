@@ -1,0 +1,126 @@
+"""Turns a file into text, however it was saved. Every reader starts here."""
+
+import codecs
+import os
+import re
+import unicodedata
+from pathlib import Path
+from typing import NamedTuple
+
+from jobprp_milp.errors import InputError, TooLargeError
+
+FilePath = str | os.PathLike[str]
+
+#: The largest file that is read.
+MAX_BYTES = 200 * 10**6
+# UTF-32's little-endian mark starts with UTF-16's, so it is tried first.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8"),
+)
+_WESTERN_PAGES = ("cp1252", "cp850", "mac_roman")
+_WESTERN_LETTERS = frozenset("áàâãäåæçéèêëíìîïñóòôõöøúùûüßœÁÀÂÃÄÅÆÇÉÈÊÍÑÓÔÕÖØÚÜ°ºª€£³²\xa0")
+_SAMPLE = 2**16
+
+
+class Decoded(NamedTuple):
+    """A file's text, with `\\n` line ends."""
+
+    text: str
+    assumed: str | None  # the code page, where the file does not show its encoding
+
+
+def read_text(path: FilePath, encoding: str | None = None) -> str:
+    """The text of a file that is not empty, with `\\n` line ends and no byte-order mark."""
+    return decode(read_bytes(path), path, encoding).text
+
+
+def read_bytes(path: FilePath) -> bytes:
+    """The content of a file within the limit on size."""
+    try:
+        with Path(path).open("rb") as file:
+            size = os.fstat(file.fileno()).st_size
+            # A pipe states no size.
+            data = file.read((size or MAX_BYTES) + 1) if size <= MAX_BYTES else b""
+    except FileNotFoundError:
+        raise InputError(f"{path}: there is no such file. Check the path.") from None
+    except IsADirectoryError:
+        raise InputError(f"{path}: this is a folder. Name a file in it.") from None
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read ({error.strerror}). Check the path.") from None
+    if max(size, len(data)) > MAX_BYTES:
+        raise TooLargeError(
+            f"{path}: the file is over the limit of {MAX_BYTES // 10**6} MB. Split it into waves."
+        )
+    return data
+
+
+def decode(data: bytes, path: FilePath, encoding: str | None = None) -> Decoded:
+    """`data` as text. A byte-order mark decides, then `encoding`, then the bytes themselves."""
+    marked = next((name for mark, name in _MARKS if data.startswith(mark)), None)
+    known = marked or encoding or _evident_encoding(data)
+    assumed = None if known else _code_page(data)
+    try:
+        text = data.decode(known or assumed or "latin-1")
+    except LookupError:
+        raise InputError(f"--encoding {encoding} is unknown. Try utf-8 or cp1252.") from None
+    except UnicodeError as error:
+        line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
+        remedy = "Save it again as UTF-8, or name its --encoding."
+        raise fault(path, line, f"this is not {known or assumed} text. {remedy}") from None
+    # Joined files have marks inside, and DOS programs end theirs with Ctrl-Z.
+    text = text.replace("\ufeff", "").rstrip("\x1a\0")
+    if "\0" in text:
+        raise InputError(f"{path}: this is not a text file. Save it as CSV or XLSX.")
+    if not text or text.isspace():
+        raise InputError(f"{path}: the file is empty. Export or copy it again.")
+    text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    return Decoded(unicodedata.normalize("NFC", text), assumed)
+
+
+def fault(path: FilePath, line: int, message: str) -> InputError:
+    """An error at a line of a file. `message` gives the cause and the remedy."""
+    return InputError(f"{path}, line {line}: {message}")
+
+
+def shown(value: object, most: int = 40) -> str:
+    """A value from a file, quoted and cut short for a message."""
+    text = str(value)
+    return repr(text if len(text) <= most else text[:most] + "...")
+
+
+def _evident_encoding(data: bytes) -> str | None:
+    head = data[:_SAMPLE]
+    even, odd = head[::2].count(0), head[1::2].count(0)
+    if max(even, odd) > len(head) / 4 > 10 * min(even, odd):
+        return "utf-16-be" if even > odd else "utf-16-le"
+    try:
+        data.isascii() or data.decode("utf-8")
+    except UnicodeDecodeError:
+        return None
+    return "utf-8"
+
+
+def _code_page(data: bytes) -> str:
+    """The likeliest legacy encoding.
+
+    Statistical detection mistakes a few accents among digits for another alphabet, so it is asked
+    only where the foreign bytes come in runs, as they do in non-Latin scripts.
+    """
+    runs = re.findall(rb"[\x80-\xff]+", data)[:_SAMPLE]
+    foreign = b"".join(runs)
+    if len(foreign) > 2 * len(runs):
+        from charset_normalizer import from_bytes
+
+        lines = [line for line in data.splitlines() if not line.isascii()]
+        if best := from_bytes(b"\n".join(lines[:1000])).best():
+            return best.encoding
+
+    def letters(page: str) -> int:
+        text = foreign.decode(page, "replace")
+        return -1 if "\ufffd" in text else sum(letter in _WESTERN_LETTERS for letter in text)
+
+    return max(_WESTERN_PAGES, key=letters)
