@@ -1,0 +1,119 @@
+"""The 2-level-DP heuristic (thesis, chapter 5): fill each cart as full as it can be.
+
+The table M of Algorithm 3 says no more than which loads the first `i` orders can add up to. Each of
+its rows is held here as the bits of one integer, so a row costs one shift, and the batches are the
+same. Lines 6 to 11 of Algorithm 1, the tours, are the caller's.
+"""
+
+from collections import deque
+from collections.abc import Callable, Iterator
+from heapq import heappop, heappush
+from typing import NamedTuple
+
+import numpy as np
+
+from metaheuristic.compiled import Ints
+from metaheuristic.fifo import fifo
+from metaheuristic.problem import Problem
+
+#: A row of the table has at most about this many bits. Finer weights are rounded up to fit.
+MOST_BITS = 2**20
+
+
+class _Table(NamedTuple):
+    """Bit `load * stride + orders` of a row; `stride` is 1 where orders need no counting."""
+
+    stride: int
+    allowed: int  # the bits that keep both limits
+    full: int  # the first bit of a full cart
+
+
+class _Waiting:
+    """The orders without a batch, in a queue per weight, so that a weight can be passed over."""
+
+    def __init__(self, orders: list[int], shifts: list[int]) -> None:
+        self.shifts = shifts  # how far each order moves a bit of the table
+        self.queues: dict[int, deque[int]] = {}
+        for order in orders:
+            self.queues.setdefault(shifts[order], deque()).append(order)
+        self.count = len(orders)
+        #: A heap with the first order of each queue, and with outdated entries, which are skipped.
+        self.heads = sorted(queue[0] for queue in self.queues.values())
+
+    def earliest(self, passed_over: set[int]) -> int | None:
+        """Remove the earliest order whose shift is not in `passed_over`."""
+        while self.heads:
+            order = heappop(self.heads)
+            queue = self.queues[self.shifts[order]]
+            if queue and queue[0] == order and self.shifts[order] not in passed_over:
+                queue.popleft()
+                self.count -= 1
+                if queue:
+                    heappush(self.heads, queue[0])
+                return order
+        return None
+
+    def put_back(self, order: int) -> None:
+        """Return an order that is earlier than all that wait with its weight."""
+        self.queues[self.shifts[order]].appendleft(order)
+        self.count += 1
+        heappush(self.heads, order)
+
+
+def two_level_dp(problem: Problem, should_stop: Callable[[], bool] = lambda: False) -> Ints:
+    """Algorithm 1. If told to stop, it batches the remaining orders first in, first out."""
+    assignment = np.full(len(problem.weights), -1, np.int64)
+    for number, batch in enumerate(generate_initial_batches(problem)):
+        assignment[batch] = number
+        if should_stop():
+            break
+    left = assignment < 0
+    assignment[left] = assignment.max() + 1 + fifo(problem._replace(weights=problem.weights[left]))
+    return assignment
+
+
+def generate_initial_batches(problem: Problem) -> Iterator[list[int]]:
+    """Algorithm 2. Orders without weight, which no knapsack takes, join the first carts."""
+    weights, table = _table(problem)
+    weightless = deque(np.flatnonzero(weights == 0).tolist())
+    shifts = weights * table.stride + (table.stride > 1)
+    waiting = _Waiting(np.flatnonzero(weights).tolist(), shifts.tolist())
+    while waiting.count or weightless:
+        batch = knapsack(waiting, table)
+        while weightless and len(batch) < problem.max_orders:
+            batch.append(weightless.popleft())
+        yield batch
+
+
+def knapsack(waiting: _Waiting, table: _Table) -> list[int]:
+    """Algorithm 3: remove and return the earliest orders that give the greatest load."""
+    row, tried = 1, []
+    passed_over: set[int] = set()
+    while row.bit_length() <= table.full and (order := waiting.earliest(passed_over)) is not None:
+        added = (row << waiting.shifts[order]) & table.allowed & ~row
+        row |= added
+        tried.append((order, added))
+        if not added:  # Then no later order of this weight adds a load either.
+            passed_over.add(waiting.shifts[order])
+
+    batch, bit = [], row.bit_length() - 1
+    for order, added in reversed(tried):
+        if added >> bit & 1:
+            batch.append(order)
+            bit -= waiting.shifts[order]
+        else:
+            waiting.put_back(order)
+    return batch
+
+
+def _table(problem: Problem) -> tuple[Ints, _Table]:
+    """The weights in the table's unit, and the table's shape."""
+    lightest_first = np.sort(problem.weights[problem.weights > 0])
+    fitting = np.searchsorted(np.cumsum(lightest_first), problem.capacity, side="right")
+    stride = problem.max_orders + 2 if fitting > problem.max_orders else 1
+    unit = -(-problem.capacity // max(MOST_BITS // stride, 1))
+    capacity = problem.capacity // unit
+    # An order that rounding makes too heavy fills a cart alone.
+    weights = np.minimum(-(-problem.weights // unit), capacity)
+    counts = "0" + "1" * (stride - 1) if stride > 1 else "1"
+    return weights, _Table(stride, int(counts * (capacity + 1), 2), capacity * stride)
