@@ -2,7 +2,8 @@
 
 import math
 import os
-from dataclasses import dataclass
+from dataclasses import dataclass, fields, replace
+from typing import Any
 
 from jobprp_milp.errors import InputError
 
@@ -61,6 +62,14 @@ class Settings:
     def workers(self) -> int:
         """The number of threads in force."""
         return self.threads or core_count()
+
+
+def with_changes(settings: Settings, changes: dict[str, Any]) -> Settings:
+    """`settings` with a user's keywords."""
+    known = [field.name for field in fields(Settings)]
+    if unknown := sorted(set(changes) - set(known)):
+        raise InputError(f"unknown setting {', '.join(unknown)}. Use {', '.join(known)}.")
+    return replace(settings, **changes)
 
 
 def core_count() -> int:

@@ -1,17 +1,16 @@
 """`solve`: from an instance to a routed, checked plan with a bound."""
 
 import math
-from dataclasses import fields, replace
 from importlib import import_module
 from typing import Any
 
 from jobprp_milp.bounds import quick_bound
 from jobprp_milp.checking import check, groups_of
-from jobprp_milp.errors import InputError, TooLargeError
+from jobprp_milp.errors import TooLargeError
 from jobprp_milp.plan import Plan, Result, route
 from jobprp_milp.problem import Instance
 from jobprp_milp.run import OnProgress, Run
-from jobprp_milp.settings import Settings
+from jobprp_milp.settings import Settings, with_changes
 from metaheuristic.fifo import fifo
 from metaheuristic.problem import assignment_cost, to_assignment, to_groups
 
@@ -37,10 +36,7 @@ def solve(
     result is never worse than `start`. `progress` is called on each better plan or bound, from any
     thread. Ctrl-C returns the best plan so far.
     """
-    known = [field.name for field in fields(Settings)]
-    if unknown := sorted(set(changes) - set(known)):
-        raise InputError(f"unknown setting {', '.join(unknown)}. Use {', '.join(known)}.")
-    settings = replace(settings or Settings(), **changes)
+    settings = with_changes(settings or Settings(), changes)
     if len(instance.orders) > MAX_ORDERS:
         raise TooLargeError(
             f"{len(instance.orders):,} orders are over the limit of {MAX_ORDERS:,} for one run. "
