@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from jobprp_milp.errors import InputError, TooLargeError
+from jobprp_milp.errors import InputError, TooLargeError, some
 from jobprp_milp.scaling import common_scale, to_units
 from jobprp_milp.warehouse.layout import ROUTINGS, Layout
 
@@ -139,9 +139,3 @@ class Instance:
             outside = self.places[0] if self.places[0] < 0 else self.places[-1]
             order = next(order for order in self.orders if outside in order.places)
             raise self._error(f"order {order.id} picks at place {outside}, outside the warehouse.")
-
-
-def some(items: Sequence[str], most: int = 10) -> str:
-    """A list for a message, cut off after `most` items."""
-    rest = f" and {len(items) - most:,} more" if len(items) > most else ""
-    return ", ".join(items[:most]) + rest

@@ -1,34 +1,42 @@
 """Warehouses of parallel aisles, cut into blocks by cross-aisles."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass
 from functools import cached_property
-from typing import Any, NamedTuple
+from itertools import groupby
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from jobprp_milp.scaling import common_scale, to_units
+from jobprp_milp.errors import InputError, TooLargeError
+from jobprp_milp.scaling import common_scale
+from jobprp_milp.warehouse import addresses, grid
+from jobprp_milp.warehouse.addresses import Address
 from jobprp_milp.warehouse.layout import Encoding, Layout, Tour
+
+if TYPE_CHECKING:
+    from jobprp_milp.warehouse.block_routing import BlockRouter
+
+Point = tuple[float, float]
 
 
 @dataclass(frozen=True)
 class Depot:
-    """Where tours start and end: at `x` on a cross-aisle, or `offset` away from that point."""
+    """Where tours start and end: at `x` on a cross-aisle, or `offset` away from that point.
+
+    With `links`, pairs of an aisle (from 0) and a distance, the depot is joined directly to those
+    aisles' heads on its cross-aisle, and `x` and `offset` only place it on maps.
+    """
 
     x: float = 0
     cross_aisle: int = 0
     offset: float = 0
+    links: tuple[tuple[int, float], ...] = ()
 
-
-class Grid(NamedTuple):
-    """A block layout's coordinates in whole units."""
-
-    aisles: NDArray[np.int64]
-    cells: NDArray[np.int64]
-    cross_aisles: NDArray[np.int64]
-    depot_x: int
-    depot_offset: int
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "links", tuple((aisle, way) for aisle, way in self.links))
 
 
 @dataclass(frozen=True)
@@ -39,6 +47,25 @@ class BlockLayout(Layout):
     cells: tuple[float, ...]  # y of each pick depth, ascending
     cross_aisles: tuple[float, ...]  # y of each, ascending; the outer two enclose the cells
     depot: Depot = Depot()
+    count_from: int = 1  # the number of the first aisle, position and block in addresses
+    aisle_names: tuple[str, ...] = ()  # in the order of `aisles`; they replace the numbers
+    cells_per_depth: int = 1  # 2 where positions 1 and 2 face each other, and so on
+
+    def __post_init__(self) -> None:
+        for name in ("aisles", "cells", "cross_aisles"):
+            object.__setattr__(self, name, tuple(getattr(self, name)))
+        object.__setattr__(self, "aisle_names", tuple(map(str, self.aisle_names)))
+        grid.check_numbers(self)
+        if not isinstance(self.count_from, int) or self.count_from < 0:
+            raise InputError(f"count_from is {self.count_from!r}. Give a whole number from 0.")
+        if not isinstance(self.cells_per_depth, int) or self.cells_per_depth < 1:
+            raise InputError(f"cells_per_depth is {self.cells_per_depth!r}. Give 1, 2 or more.")
+        counts = {len(self.aisle_names), len(self.aisle_index), len(self.grid.aisles)}
+        if self.aisle_names and len(counts) > 1:
+            raise InputError(
+                f"aisle_names has {len(self.aisle_names)} names, {len(self.aisle_index)} of them "
+                f"different, for {len(self.aisles)} aisles. Give each aisle a name of its own."
+            )
 
     @classmethod
     def regular(
@@ -46,6 +73,7 @@ class BlockLayout(Layout):
         aisles: int = 10,
         cells: int = 45,
         *,
+        blocks: int = 1,
         aisle_pitch: float = 5,
         cell_length: float = 1,
         front_gap: float = 1,
@@ -53,25 +81,41 @@ class BlockLayout(Layout):
         depot_aisle: int = 0,
         depot_at_rear: bool = False,
     ) -> "BlockLayout":
-        """One evenly spaced block; by default the thesis's (section 7.2)."""
-        depths = tuple(round(front_gap + cell * cell_length, 9) for cell in range(cells))
+        """Evenly spaced blocks of `cells` each; by default the thesis's one (section 7.2)."""
+        _check_flags(
+            {"aisles": aisles, "cells": cells, "blocks": blocks},
+            {"aisle-pitch": aisle_pitch, "cell-length": cell_length},
+            {"front-gap": front_gap, "rear-gap": rear_gap},
+        )
+        depths = [front_gap + cell * cell_length for cell in range(int(cells))]
+        crossings = [block * (depths[-1] + rear_gap) for block in range(int(blocks) + 1)]
         return cls(
-            tuple(round(aisle * aisle_pitch, 9) for aisle in range(aisles)),
-            depths,
-            (0, round(depths[-1] + rear_gap, 9)),
-            Depot(round(depot_aisle * aisle_pitch, 9), int(depot_at_rear)),
+            tuple(round(aisle * aisle_pitch, 9) for aisle in range(int(aisles))),
+            tuple(round(start + depth, 9) for start in crossings[:-1] for depth in depths),
+            tuple(round(crossing, 9) for crossing in crossings),
+            Depot(round(depot_aisle * aisle_pitch, 9), int(blocks) if depot_at_rear else 0),
         )
 
     @cached_property
     def scale(self) -> int:
-        depot = self.depot
-        return common_scale([*self.aisles, *self.cells, *self.cross_aisles, depot.x, depot.offset])
+        depot = [way for _, way in self.depot.links] or [self.depot.x, self.depot.offset]
+        return common_scale([*self.aisles, *self.cells, *self.cross_aisles, *depot])
 
     @cached_property
-    def grid(self) -> Grid:
+    def grid(self) -> grid.Grid:
         """The coordinates in whole units."""
-        axes = (to_units(axis, self.scale) for axis in (self.aisles, self.cells, self.cross_aisles))
-        return Grid(*axes, *to_units([self.depot.x, self.depot.offset], self.scale).tolist())
+        return grid.to_grid(self)
+
+    @cached_property
+    def aisle_index(self) -> dict[int | str, int]:
+        """The index of each named aisle, by `addresses.aisle_key`."""
+        return {addresses.aisle_key(name): index for index, name in enumerate(self.aisle_names)}
+
+    @cached_property
+    def _router(self) -> "BlockRouter":
+        from jobprp_milp.warehouse.block_routing import BlockRouter
+
+        return BlockRouter(self)
 
     @property
     def place_count(self) -> int:
@@ -81,41 +125,105 @@ class BlockLayout(Layout):
     def reversible(self) -> bool:
         return True
 
+    @property
+    def depot_coordinates(self) -> Point:
+        """The depot's x and y: its offset points outwards, or else to the front."""
+        depot = self.depot
+        side = 1 if depot.cross_aisle == len(self.cross_aisles) - 1 else -1
+        return depot.x, self.cross_aisles[depot.cross_aisle] + side * depot.offset
+
     def place(self, aisle: int, cell: int) -> int:
         """The place at an aisle and a cell, both counted from 0."""
         return aisle * len(self.cells) + cell
+
+    def locate(self, aisle: Address, position: Address, block: Address | None = None) -> int:
+        """The place at an address as users write it. With a block, positions count within it."""
+        index = addresses.find_aisle(self, aisle)
+        return self.place(index, addresses.find_cell(self, position, block))
+
+    def locate_xy(self, x: float, y: float) -> int:
+        """The place in the nearest aisle and at the nearest depth, so `x` may be a rack's face."""
+        aisle = addresses.nearest(self.aisles, x, "x", "aisle")
+        return self.place(aisle, addresses.nearest(self.cells, y, "y", "cell"))
+
+    def coordinates(self, place: int) -> Point:
+        """The x and y where a picker stops for a place."""
+        aisle, cell = divmod(place, len(self.cells))
+        return self.aisles[aisle], self.cells[cell]
+
+    def path(self, places: Sequence[int], routing: str = "optimal") -> list[Point]:
+        """The corners and stops of the walk through `places`, from the depot to the depot.
+
+        Where the places come in an order that is as short as any, the walk keeps that order.
+        """
+        if not len(places):
+            return [self.depot_coordinates]
+        corners = self._router.corners(list(dict.fromkeys(places)), routing)
+        inside = [(self.aisles[aisle], y / self.scale) for aisle, y in corners]
+        out, back = (self._way_out(corners[end][0]) for end in (0, -1))
+        return [point for point, _ in groupby([*out, *inside, *back[::-1]])]
+
+    def _way_out(self, aisle: int) -> list[Point]:
+        x = self.aisles[grid.head_for(self.grid, aisle)] if self.depot.links else self.depot.x
+        return [self.depot_coordinates, (x, self.cross_aisles[self.depot.cross_aisle])]
 
     def place_name(self, place: int) -> str:
         return "{}-{}".format(*divmod(place, len(self.cells)))
 
     def describe(self) -> str:
-        return f"{len(self.aisles)} aisles of {len(self.cells)} cells"
+        depot, blocks = self.depot, len(self.cross_aisles) - 1
+        ends = {0: "the front cross-aisle", blocks: "the rear cross-aisle"}
+        side = ends.get(depot.cross_aisle, f"cross-aisle {depot.cross_aisle + 1} from the front")
+        joined = "joined to aisle heads on" if depot.links else f"at x = {depot.x:g} on"
+        return (
+            f"{_count(len(self.aisles), 'aisle')} of {_count(len(self.cells), 'cell')} in "
+            f"{_count(blocks, 'block')}, {self.cross_aisles[-1] - self.cross_aisles[0]:g} long and "
+            f"{self.aisles[-1] - self.aisles[0]:g} across, with the depot {joined} {side}"
+        )
 
     def check_routing(self, routing: str) -> None:
-        pass
+        blocks = len(self.cross_aisles) - 1
+        if routing != "optimal" and (blocks > 1 or self.depot.links):
+            fault = f"{blocks} blocks" if blocks > 1 else "a depot with links to aisle heads"
+            raise InputError(
+                f"--routing {routing} is defined for one block with the depot on a cross-aisle, "
+                f"but this layout has {fault}. Use --routing optimal."
+            )
 
     def distances(self, places: Sequence[int]) -> NDArray[np.int64]:
-        grid = self.grid
-        aisle, cell = np.divmod(np.asarray(places, np.int64), len(self.cells))
-        x = np.concatenate([[grid.depot_x], grid.aisles[aisle]])
-        y = np.concatenate([[grid.cross_aisles[self.depot.cross_aisle]], grid.cells[cell]])
-        to_cross = np.abs(y - grid.cross_aisles[:, None])
-        around = (to_cross[:, :, None] + to_cross[:, None, :]).min(axis=0)
-        across = np.abs(x[:, None] - x)
-        table = np.where(across == 0, np.abs(y[:, None] - y), across + around)
-        table[0, 1:] += grid.depot_offset
-        table[1:, 0] += grid.depot_offset
-        return table
+        return grid.distances(self.grid, places)
 
     def encode(self, orders: Sequence[Sequence[int]], routing: str) -> Encoding:
-        from jobprp_milp.warehouse.single_block import encode
-
-        return encode(self, orders)
+        self.check_routing(routing)
+        return self._router.encode(orders, routing)
 
     def tours(
         self, batches: Sequence[Sequence[int]], routing: str, seconds: float = 0.0
     ) -> list[Tour]:
-        raise NotImplementedError
+        self.check_routing(routing)
+        return self._router.tours(batches, routing, seconds)
 
     def to_dict(self) -> dict[str, Any]:
         return {"kind": "blocks", **asdict(self)}
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: value for name, value in vars(self).items() if name != "_router"}
+
+
+def _count(number: int, noun: str) -> str:
+    return f"{number} {noun}{'s' * (number != 1)}"
+
+
+def _check_flags(
+    counts: dict[str, int], spacings: dict[str, float], gaps: dict[str, float]
+) -> None:
+    limits = grid.MAX_AISLES, grid.MAX_CELLS, grid.MAX_CROSS_AISLES - 1
+    for (flag, count), most in zip(counts.items(), limits, strict=True):
+        if count > most:
+            raise TooLargeError(f"--{flag} is {count:,}, over the limit of {most:,}.")
+        if not count >= 1 or count % 1:
+            raise InputError(f"--{flag} is {count}. Give a whole number from 1.")
+    for flag, length in (spacings | gaps).items():
+        if not 0 <= length < math.inf or (length == 0 and flag in spacings):
+            least = "above 0" if flag in spacings else "of 0 or more"
+            raise InputError(f"--{flag} is {length:g}. Give a distance {least}.")

@@ -1,0 +1,68 @@
+"""Chooses the router for a block layout and a routing policy."""
+
+from collections.abc import Sequence
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from jobprp_milp.warehouse import frontier, frontier_walk, grid, policy_walk, single_block
+from jobprp_milp.warehouse.layout import Encoding, Tour
+
+if TYPE_CHECKING:
+    from jobprp_milp.warehouse.block import BlockLayout
+    from jobprp_milp.warehouse.table_routing import TableRouter
+
+#: The frontier DP has about 5.5 times the states with each cross-aisle. A depot with several
+#: heads counts as one. Beyond this many, tours are found as in a distance matrix.
+WIDEST_FRONTIER = 6
+
+
+class BlockRouter:
+    """Costs and walks in one block layout."""
+
+    def __init__(self, layout: "BlockLayout") -> None:
+        self._layout, self._grid = layout, layout.grid
+        self._width = len(layout.cross_aisles) + (len(self._grid.heads) > 1)
+
+    @cached_property
+    def _sweep(self) -> frontier.Sweep:
+        return frontier.sweep(self._grid)
+
+    @cached_property
+    def _table(self) -> "TableRouter":
+        from jobprp_milp.warehouse.table_routing import TableRouter
+
+        return TableRouter(self._layout.distances)
+
+    def encode(self, orders: Sequence[Sequence[int]], routing: str) -> Encoding:
+        """See `Layout.encode`."""
+        if routing != "optimal":
+            from jobprp_milp.warehouse import policies
+
+            return policies.encode(self._layout, orders, routing)
+        if self._width == 2:
+            return single_block.encode(self._layout, orders)
+        if self._width > WIDEST_FRONTIER:
+            return self._table.encode(orders)
+        from jobprp_milp.warehouse import multi_block
+
+        return multi_block.encode(self._grid, self._sweep, orders)
+
+    def tours(self, batches: Sequence[Sequence[int]], routing: str, seconds: float) -> list[Tour]:
+        """See `Layout.tours`."""
+        if routing != "optimal":
+            walker = policy_walk.Walker(self._grid, routing)
+            return [walker.tour(places) for places in batches]
+        if self._width > WIDEST_FRONTIER:
+            return self._table.tours(batches, seconds)
+        return frontier_walk.tours(self._grid, self._sweep, batches)
+
+    def corners(self, places: Sequence[int], routing: str) -> list[tuple[int, int]]:
+        """The (aisle, y) of each stop and turn of a walk, from its first aisle head to its last."""
+        if routing != "optimal":
+            self._layout.check_routing(routing)
+            return policy_walk.Walker(self._grid, routing).corners(places)
+        tour, table = self.tours([places], routing, 0)[0], self._layout.distances(places)
+        as_given = np.trace(table, 1) + table[-1, 0]
+        return grid.corners(self._grid, places if as_given <= tour.length else tour.places)
