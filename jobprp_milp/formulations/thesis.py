@@ -1,0 +1,140 @@
+"""Model 1 of the thesis (chapter 4): constraints (4.1) to (4.11) over x, z and u.
+
+Orders and batches count from 0. Only the addresses that some order needs are in the model.
+"""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+import pyomo.environ as pyo
+from pyomo.common.gc_manager import PauseGC
+from pyomo.core.expr import LinearExpression
+
+from jobprp_milp.arrays import to_arrays
+from jobprp_milp.formulations import strengthening
+from jobprp_milp.formulations.arc_plans import ArcFormulation
+from jobprp_milp.formulations.arc_variables import Variables, declare_variables
+from jobprp_milp.formulations.base import Checkpoint, add_rows, never_stop, weighted_sum
+from jobprp_milp.formulations.outline import DEPOT, Options, Outline, limits_orders, outline
+from jobprp_milp.problem import Instance
+from jobprp_milp.settings import Settings
+
+Rows = Iterator[tuple[Any, Any]]
+
+
+def build_model(
+    instance: Instance,
+    *,
+    strengthen: bool = False,
+    direction: bool = True,
+    batch_order: bool = True,
+    memory_limit: float = Settings.memory_limit,
+) -> pyo.ConcreteModel:
+    """Model 1 as a plain Pyomo model with `x[o, b]`, `z[i, j, b]` and `u[i, b]`.
+
+    `direction` and `batch_order` switch (4.10) and (4.11); the first is left out anyway where a
+    tour may be longer backwards. `strengthen` gives the same optimum with far better bounds.
+    """
+    options = Options(strengthen, direction, batch_order)
+    relaxed = to_arrays(instance).relaxed
+    return arc_model(outline(instance, relaxed, options, memory_limit), never_stop)
+
+
+def arc_model(shape: Outline, checkpoint: Checkpoint) -> pyo.ConcreteModel:
+    """Build the ILP that `shape` lays out."""
+    instance, options = shape.instance, shape.options
+    with PauseGC():  # The collector would walk the growing model again and again.
+        model = pyo.ConcreteModel("Model 1, strengthened" if options.strengthen else "Model 1")
+        distances = instance.layout.distances(instance.places)
+        parts = declare_variables(model, shape, distances, checkpoint)
+        distance = LinearExpression([term for terms in parts.lengths for term in terms])
+        model.distance = pyo.Objective(expr=distance, doc="The length of all walks")
+        for name, doc, rows in _constraints(shape, parts, checkpoint):
+            add_rows(model, name, doc, rows, checkpoint)
+        model.formulation = ArcFormulation(shape, distances)
+    return model
+
+
+def _constraints(
+    shape: Outline, parts: Variables, checkpoint: Checkpoint
+) -> Iterator[tuple[str, str, Rows]]:
+    """The name, the meaning and the rows of each constraint."""
+    problem, options = shape.problem, shape.options
+    into, out_of = parts.into, parts.out_of
+    loads = _cart(shape, parts, problem.weights.tolist(), problem.capacity)
+    subtours = (strengthening.lifted_mtz if options.strengthen else _no_subtours)(shape, parts)
+    yield "assignment_4_1", "(4.1) Each order is in one batch", _assignment(shape, parts)
+    yield "capacity_4_2", "(4.2) A batch fits the cart", loads
+    yield "enter_if_needed_4_3", "(4.3) No needless entry", _if_needed(shape, parts, into)
+    yield "leave_if_needed_4_4", "(4.4) No needless exit", _if_needed(shape, parts, out_of)
+    yield "enter_once_4_5", "(4.5) At most one predecessor", _at_most_once(into)
+    yield "leave_once_4_6", "(4.6) At most one successor", _at_most_once(out_of)
+    yield "must_enter_4_7", "(4.7) A needed address is entered", _must_visit(shape, parts, into)
+    yield "must_leave_4_8", "(4.8) A needed address is left", _must_visit(shape, parts, out_of)
+    yield "no_subtours_4_9", "(4.9) Every cycle passes the depot", subtours
+    if options.direction:
+        yield "direction_4_10", "(4.10) One of a tour's two directions", _direction(shape, parts)
+    if options.batch_order:
+        yield "batch_order_4_11", "(4.11) Empty batches come last", _batch_order(shape, parts)
+    if limits_orders(problem):
+        sizes = _cart(shape, parts, [1] * len(problem.weights), problem.max_orders)
+        yield "order_limit", "A batch keeps the limit on orders", sizes
+    if options.strengthen:
+        yield from strengthening.constraints(shape, parts, checkpoint)
+
+
+def _assignment(shape: Outline, parts: Variables) -> Rows:
+    x = parts.x
+    for o in range(len(shape.scopes)):
+        yield o, LinearExpression([x[o, b] for b in range(o + 1) if (o, b) in x]) == 1
+
+
+def _cart(shape: Outline, parts: Variables, weights: list[int], limit: int) -> Rows:
+    for b, scope in enumerate(shape.scopes):
+        load = weighted_sum((weights[o], parts.x[o, b]) for o in scope.orders)
+        # A batch that is named after its first order has no room without it.
+        yield b, load <= (limit * parts.x[b, b] if shape.options.strengthen else limit)
+
+
+def _if_needed(shape: Outline, parts: Variables, arcs: dict[Any, list[Any]]) -> Rows:
+    for (i, b), z in arcs.items():
+        needing = [-parts.x[o, b] for o in shape.scopes[b].orders if shape.needs[o, i]]
+        yield (i, b), LinearExpression(z + needing) <= 0
+
+
+def _at_most_once(arcs: dict[Any, list[Any]]) -> Rows:
+    for index, z in arcs.items():
+        yield index, LinearExpression(z.copy()) <= 1
+
+
+def _must_visit(shape: Outline, parts: Variables, arcs: dict[Any, list[Any]]) -> Rows:
+    # Where the order does not need the address, the thesis's row says nothing and is left out.
+    for (o, b), x in parts.x.items():
+        for i in np.flatnonzero(shape.needs[o]).tolist():
+            yield (i, o, b), LinearExpression([*arcs[i, b], -x]) >= 0
+
+
+def _no_subtours(shape: Outline, parts: Variables) -> Rows:
+    """Miller, Tucker and Zemlin's u[j] >= u[i] + 1 - |E| (1 - z[i, j])."""
+    u, count = parts.u, shape.needs.shape[1]
+    minus_u = {index: -variable for index, variable in u.items()}
+    for (i, j, b), z in parts.z.items():
+        if DEPOT not in (i, j):
+            yield (i, j, b), LinearExpression([u[i, b], minus_u[j, b], count * z]) <= count - 1
+
+
+def _direction(shape: Outline, parts: Variables) -> Rows:
+    """The first stop has no higher a number than the last: the thesis's σ(i) is i."""
+    for b, scope in enumerate(shape.scopes):
+        first = [(i, parts.z[DEPOT, i, b]) for i in scope.addresses[1:]]
+        last = [(-i, parts.z[i, DEPOT, b]) for i in scope.addresses[1:]]
+        yield b, weighted_sum(first + last) <= 0
+
+
+def _batch_order(shape: Outline, parts: Variables) -> Rows:
+    count = len(shape.scopes)
+    for b in range(count - 1):
+        this = [(count, parts.x[o, b]) for o in range(b, count)]
+        following = [(-1, parts.x[o, b + 1]) for o in range(b + 1, count)]
+        yield b, weighted_sum(this + following) >= 0

@@ -1,0 +1,40 @@
+"""`--method ilp`: Model 1 of the thesis, plain or strengthened, started from the GGA's plan."""
+
+from functools import partial
+
+from jobprp_milp.arrays import to_arrays
+from jobprp_milp.formulations.outline import Options, Outline, outline
+from jobprp_milp.formulations.thesis import arc_model
+from jobprp_milp.model_solving.own_model import build_in_time, solve_from_best
+from jobprp_milp.model_solving.starts import gga_plan, prepare_gga
+from jobprp_milp.problem import Instance
+from jobprp_milp.run import Run
+from jobprp_milp.settings import Settings
+from jobprp_milp.solvers.licence import check_solver
+from metaheuristic.problem import Problem
+
+
+def prepare(instance: Instance, settings: Settings) -> None:
+    """Refuse a routing policy, and a model too large for the memory or for the solver's licence."""
+    check_model(instance, settings)
+    prepare_gga(instance, settings)
+
+
+def check_model(instance: Instance, settings: Settings) -> Outline:
+    """The outline of the model, if it can be built and solved."""
+    shape = _outline(instance, to_arrays(instance).relaxed, settings)
+    check_solver(settings.solver, shape.size.variables, shape.size.rows, " or --method partition")
+    return shape
+
+
+def solve(run: Run) -> None:
+    """Start from the better of the GGA's plan and the user's."""
+    run.offer(gga_plan(run))
+    shape = _outline(run.instance, run.relaxed, run.settings)
+    run.details |= {"solver": run.settings.solver, "variables": shape.size.variables}
+    if model := build_in_time(run, partial(arc_model, shape)):
+        solve_from_best(run, model)
+
+
+def _outline(instance: Instance, relaxed: Problem, settings: Settings) -> Outline:
+    return outline(instance, relaxed, Options(settings.strengthen), settings.memory_limit)

@@ -1,0 +1,148 @@
+"""Turns a linear Pyomo model into arrays.
+
+Pyomo's own compiler cannot be interrupted at a time limit, and drops fixed variables, against
+which a start must be checked.
+"""
+
+import math
+from array import array
+from collections.abc import Callable, Collection
+from typing import Any, NamedTuple
+
+import numpy as np
+import pyomo.environ as pyo
+from pyomo.core.expr import LinearExpression, MonomialTermExpression
+from pyomo.repn import generate_standard_repn
+from scipy.sparse import csr_array
+
+from jobprp_milp.errors import InputError
+from jobprp_milp.solvers.milp import Milp, Rows
+
+_LINEAR = {pyo.Block, pyo.Var, pyo.Constraint, pyo.Objective, pyo.Expression, pyo.Param}
+_LINEAR |= {pyo.Set, pyo.RangeSet, pyo.SetOf, pyo.Suffix, pyo.BuildAction, pyo.BuildCheck}
+_NUMBERS = (int, float)
+_ENTRIES_PER_CHECK = 20_000
+
+
+class Compiled(NamedTuple):
+    """A model's arrays, and its variables in the order of their columns."""
+
+    milp: Milp
+    variables: list[Any]
+    column: dict[int, int]  # by the variable's id
+    sense: int  # -1 where the model maximises, so that `milp` has its objective negated
+    complete: bool  # False where time ran out: then some of the `optional` rows are missing
+
+
+def compile_model(
+    model: Any, optional: Collection[str], lazy: Collection[str], should_stop: Callable[[], bool]
+) -> Compiled:
+    """Read `model`. The constraints named in `optional` come last, and only while there is time."""
+    _check_components(model)
+    declared = (v for var in model.component_objects(pyo.Var, active=None) for v in var.values())
+    variables = list({id(variable): variable for variable in declared}.values())
+    column = {id(variable): position for position, variable in enumerate(variables)}
+    (objective,) = model.component_data_objects(pyo.Objective, active=True)
+    terms = _Terms(column)
+    offset = terms.add(objective.expr, objective) * int(objective.sense)
+    weights = np.array(terms.coefficients) * int(objective.sense)
+    costs = np.bincount(np.array(terms.columns), weights, len(variables)).astype(float)
+
+    bounds = np.array([(v.value, v.value) if v.fixed else v.bounds for v in variables], float)
+    lower, upper = np.where(np.isnan(bounds), [-np.inf, np.inf], bounds).T.copy()
+    integer = np.array([variable.is_integer() for variable in variables])
+    rows, complete = _rows(model, column, optional, lazy, should_stop)
+    milp = Milp(costs, offset, lower, upper, integer, rows)
+    return Compiled(milp, variables, column, int(objective.sense), complete)
+
+
+def _check_components(model: Any) -> None:
+    for component in model.component_objects(active=True):
+        if component.ctype not in _LINEAR:
+            raise InputError(
+                f"the model's {component.name} is a {component.ctype.__name__}, which cannot be "
+                "handed to the solver. Write it as linear constraints."
+            )
+    objectives = list(model.component_data_objects(pyo.Objective, active=True))
+    if len(objectives) != 1:
+        raise InputError(f"the model has {len(objectives)} active objectives. Leave one active.")
+
+
+class _Terms:
+    """The columns and coefficients of linear expressions, one after another."""
+
+    def __init__(self, column: dict[int, int]) -> None:
+        self._column = column
+        self.columns, self.coefficients = array("i"), array("d")
+
+    def add(self, expression: Any, owner: Any) -> float:
+        """Append the terms of `expression`, and return its constant."""
+        try:
+            return self._add(expression, owner)
+        except KeyError:
+            raise InputError(
+                f"{owner.name} uses a variable of another model. Use this model's own."
+            ) from None
+
+    def _add(self, expression: Any, owner: Any) -> float:
+        if expression.__class__ is not LinearExpression:
+            return self._add_general(expression, owner)
+        column, columns, coefficients = self._column, self.columns, self.coefficients
+        constant = 0.0
+        for term in expression.args:
+            if term.__class__ is MonomialTermExpression:
+                factor, variable = term.args
+                coefficients.append(factor if factor.__class__ in _NUMBERS else pyo.value(factor))
+                columns.append(column[id(variable)])
+            elif (position := column.get(id(term))) is not None:
+                coefficients.append(1)
+                columns.append(position)
+            else:
+                constant += self._add_general(term, owner)
+        return constant
+
+    def _add_general(self, expression: Any, owner: Any) -> float:
+        form = generate_standard_repn(expression, quadratic=False)
+        if not form.is_linear():
+            raise InputError(f"{owner.name} is not linear. Write it with linear terms only.")
+        self.columns.extend([self._column[id(variable)] for variable in form.linear_vars])
+        self.coefficients.extend(form.linear_coefs)
+        return form.constant
+
+
+def _rows(
+    model: Any,
+    column: dict[int, int],
+    optional: Collection[str],
+    lazy: Collection[str],
+    should_stop: Callable[[], bool],
+) -> tuple[Rows, bool]:
+    terms, starts, sides, is_lazy = _Terms(column), [0], array("d"), []
+    components = model.component_objects(pyo.Constraint, active=True)
+    named = sorted(((part.name, part) for part in components), key=lambda pair: pair[0] in optional)
+    rows = ((name, row) for name, part in named for row in part.values() if row.active)
+    complete, next_check = True, 0
+    for name, row in rows:
+        if name in optional and starts[-1] >= next_check:
+            next_check = starts[-1] + _ENTRIES_PER_CHECK
+            if should_stop():
+                complete = False
+                break
+        lower, body, upper = row.to_bounded_expression(evaluate_bounds=True)
+        constant = terms.add(body, row)
+        sides.append(-math.inf if lower is None else lower - constant)
+        sides.append(math.inf if upper is None else upper - constant)
+        starts.append(len(terms.columns))
+        is_lazy.append(name in lazy)
+    lowers, uppers = np.array(sides).reshape(-1, 2).T.copy()
+    matrix = _merged(terms, starts, len(column))
+    return Rows(*matrix, lowers, uppers, np.array(is_lazy, bool)), complete
+
+
+def _merged(terms: _Terms, starts: list[int], width: int) -> tuple[Any, Any, Any]:
+    """Compressed rows in which no variable comes twice, as HiGHS demands."""
+    entries = np.array(terms.coefficients), np.array(terms.columns), np.array(starts, np.int32)
+    matrix = csr_array(entries, (len(starts) - 1, width))
+    matrix.sum_duplicates()
+    matrix.eliminate_zeros()
+    return matrix.indptr.astype(np.int32), matrix.indices.astype(np.int32), matrix.data
