@@ -9,15 +9,20 @@ import sys
 from collections.abc import Iterable, Mapping, Sequence
 from functools import cache
 from pathlib import Path, PurePosixPath
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import jobprp_milp as jp
 from jobprp_milp.campaign.machine import hardware, versions
-from jobprp_milp.files import write_text
+from jobprp_milp.files import atomic_path, write_text
 from jobprp_milp.problem import Instance
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 HERE = Path(__file__).resolve().parent
 PUBLISHED, RESULTS = HERE / "published", HERE / "results"
+#: Where campaigns keep their runs. Git ignores it.
+WORK = HERE.parent / "build" / "experiments"
 Row = dict[str, str]
 
 
@@ -111,6 +116,12 @@ def write_report(name: str, title: str, *paragraphs: str) -> None:
     text = "\n\n".join([f"# {title}", *paragraphs, method]) + "\n"
     print(text)
     write_text(RESULTS / f"{name}.md", text)
+
+
+def write_figure(name: str, figure: "Figure") -> None:
+    """Write results/NAME.png."""
+    with atomic_path(RESULTS / f"{name}.png") as temporary:
+        figure.savefig(temporary, dpi=110)
 
 
 def _command() -> str:

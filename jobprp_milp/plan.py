@@ -102,7 +102,7 @@ class Result:
         )
 
     def _repr_html_(self) -> str:
-        from jobprp_milp.reports.notebook import result_html
+        from jobprp_milp.reports.pages import result_html
 
         return result_html(self)
 

@@ -2,6 +2,7 @@
 
 import platform
 from contextlib import suppress
+from functools import cache
 from importlib import metadata
 from pathlib import Path
 
@@ -10,6 +11,7 @@ from jobprp_milp.settings import core_count
 _PACKAGES = ("jobprp-milp", "numpy", "numba", "scipy", "pyomo", "highspy", "gurobipy")
 
 
+@cache
 def versions() -> dict[str, str]:
     """The versions of Python and of the installed packages that results depend on."""
     found = {"python": platform.python_version()}

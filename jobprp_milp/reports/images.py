@@ -1,0 +1,61 @@
+"""Route maps as one PNG or SVG image, with a panel per batch."""
+
+import math
+import warnings
+from collections.abc import Mapping
+from itertools import islice
+from pathlib import Path
+
+from matplotlib.figure import Figure
+
+from jobprp_milp.errors import InputWarning
+from jobprp_milp.files import atomic_path
+from jobprp_milp.plan import Result
+from jobprp_milp.reports.picks import pick_lists
+from jobprp_milp.reports.plots import draw_batch, panel_size
+from jobprp_milp.reports.sketch import canvas_of
+from jobprp_milp.reports.summary import counted, number
+
+#: Beyond this an image is too large to read. The HTML report has every map.
+MAX_PANELS = 60
+_DPI, _MAX_PIXELS = 120, 40e6
+_HEADING_INCHES = 0.4
+
+
+def write_image(waves: Mapping[str, Result], path: Path) -> None:
+    """Draw the first `MAX_PANELS` batches, and warn if there are more."""
+    everything = (
+        (name, result, canvas, pick_list)
+        for name, result in waves.items()
+        for canvas in [canvas_of(result.instance)]
+        for pick_list in pick_lists(result)
+    )
+    panels = list(islice(everything, MAX_PANELS))
+    width, height = map(max, zip(*(panel_size(panel[2]) for panel in panels), strict=True))
+    columns = min(len(panels), max(1, round(math.sqrt(1.5 * len(panels) * height / width))))
+    rows = math.ceil(len(panels) / columns)
+    size = columns * width, rows * height + _HEADING_INCHES
+    # A bare Figure needs no display, and leaves pyplot's state alone.
+    figure = Figure(size)
+    for index, (name, result, canvas, pick_list) in enumerate(panels):
+        row, column = divmod(index, columns)
+        bottom = (rows - row - 1) * height / size[1]
+        ax = figure.add_axes((column / columns, bottom, 1 / columns, (height - 0.4) / size[1]))
+        draw_batch(ax, result, canvas, pick_list)
+        if name:
+            ax.set_title(f"{name} · {ax.get_title()}", fontsize=10, parse_math=False)
+
+    count = sum(len(result.plan.batches) for result in waves.values())
+    distance = sum(result.distance for result in waves.values())
+    heading = f"{counted(count, 'batch', 'batches')}, distance {number(distance)}"
+    if count > len(panels):
+        heading += f" (the first {len(panels)} are shown)"
+        warnings.warn(
+            f"{path}: shows the first {len(panels)} of {count:,} batches. "
+            "An .html report has a map of every batch.",
+            InputWarning,
+            stacklevel=3,
+        )
+    figure.suptitle(heading, y=1 - 0.12 / size[1], fontweight="bold")
+    with atomic_path(path) as temporary:
+        figure.savefig(temporary, dpi=min(_DPI, math.sqrt(_MAX_PIXELS / math.prod(size))))

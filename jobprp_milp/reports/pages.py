@@ -1,0 +1,97 @@
+"""The self-contained HTML report, and a result's view in a notebook."""
+
+from collections.abc import Iterator, Mapping
+from functools import cache
+from itertools import islice
+from pathlib import Path
+from typing import NamedTuple
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+from markupsafe import Markup
+
+from jobprp_milp.files import atomic_path
+from jobprp_milp.plan import Result
+from jobprp_milp.problem import Instance
+from jobprp_milp.reports.picks import PickList, pick_lists
+from jobprp_milp.reports.sketch import canvas_of, sketch_of
+from jobprp_milp.reports.summary import Summary, counted, gap_text, number, summarise, total
+from jobprp_milp.reports.svg import floor_svg, map_svg
+
+#: The version of the report's structure, kept in a <meta> element.
+FORMAT = 1
+#: How many batches, and how many maps, a notebook shows.
+_NOTEBOOK_ROWS, _NOTEBOOK_MAPS = 10, 4
+
+
+class _Wave(NamedTuple):
+    name: str
+    result: Result
+    summary: Summary
+    floor: Markup
+    maps: Iterator[tuple[PickList, Markup]]  # drawn while the file is written
+
+
+def write_html(waves: Mapping[str, Result], path: Path) -> None:
+    """The figures, and a map and a pick list per batch, in a file that loads nothing else."""
+    parts = [
+        _Wave(
+            name,
+            result,
+            summarise(result),
+            floor_svg(canvas_of(result.instance)),
+            _maps(result, Markup(f'<use href="#floor-{index}"/>')),
+        )
+        for index, (name, result) in enumerate(waves.items(), 1)
+    ]
+    summary, facts = total([part.summary for part in parts]), _facts(list(waves.values()))
+    page = _templates().get_template("report.html")
+    # A file name that is not valid Unicode must not cost the report.
+    with (
+        atomic_path(path) as temporary,
+        temporary.open("w", encoding="utf-8", errors="replace") as file,
+    ):
+        file.writelines(page.generate(waves=parts, summary=summary, facts=facts, format=FORMAT))
+
+
+def result_html(result: Result) -> str:
+    """The figures, the first batches and their maps."""
+    floor = floor_svg(canvas_of(result.instance))
+    shown = list(islice(_maps(result, floor), _NOTEBOOK_ROWS))
+    page = _templates().get_template("notebook.html")
+    return page.render(result=result, shown=shown, maps=shown[:_NOTEBOOK_MAPS])
+
+
+def _facts(results: list[Result]) -> dict[str, str]:
+    facts = {
+        "Warehouse": [result.instance.layout.describe() for result in results],
+        "Cart": [_cart(result.instance) for result in results],
+        "Routing": [result.instance.routing for result in results],
+        "Method": [result.method for result in results],
+    }
+    return {name: "; ".join(dict.fromkeys(values)) for name, values in facts.items()}
+
+
+def _cart(instance: Instance) -> str:
+    limits = [f"load up to {number(instance.capacity)}"] if instance.capacity else []
+    limits += [f"up to {counted(instance.max_orders, 'order')}"] if instance.max_orders else []
+    return ", ".join(limits)
+
+
+def _maps(result: Result, floor: Markup) -> Iterator[tuple[PickList, Markup]]:
+    canvas = canvas_of(result.instance)
+    for pick_list in pick_lists(result):
+        sketch = sketch_of(result.instance, canvas, pick_list.halts)
+        yield pick_list, map_svg(canvas, floor, sketch, f"The walk of batch {pick_list.number}")
+
+
+@cache
+def _templates() -> Environment:
+    templates = Environment(
+        loader=PackageLoader("jobprp_milp.reports"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    templates.filters.update(number=number, gap=gap_text, counted=counted, percent="{:.1%}".format)
+    return templates

@@ -1,0 +1,148 @@
+"""Matplotlib plots. Each draws on the axis that it is given, or on a new one, and returns it."""
+
+from collections.abc import Sequence
+from itertools import islice
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection, PolyCollection
+from matplotlib.ticker import MaxNLocator
+from numpy.typing import NDArray
+
+from jobprp_milp.errors import InputError
+from jobprp_milp.plan import Result
+from jobprp_milp.reports.picks import PickList, pick_lists
+from jobprp_milp.reports.sketch import (
+    RACK,
+    STOP,
+    WALK,
+    Canvas,
+    Point,
+    canvas_of,
+    sketch_of,
+    walked_distances,
+)
+from jobprp_milp.reports.summary import counted, gap_text, number
+from jobprp_milp.warehouse import BlockLayout
+
+#: Matplotlib's colours repeat after this many batches, and a legend would mislead.
+_COLOURS = 10
+#: Pixels of a `Canvas` to the inch.
+_DENSITY = 96
+
+
+def plot_batch(result: Result, batch: int = 1, ax: Axes | None = None) -> Axes:
+    """One batch's walk with its numbered stops. Batches count from 1, as on the pick lists.
+
+    A matrix layout has no floor plan: its walk is a line with the stops at their distances.
+    """
+    count = len(result.plan.batches)
+    if not 1 <= batch <= count:
+        raise InputError(f"the plan has no batch {batch}. Give a number from 1 to {count}.")
+    canvas = canvas_of(result.instance)
+    ax = ax or _new_axis(panel_size(canvas))
+    draw_batch(ax, result, canvas, next(islice(pick_lists(result), batch - 1, None)))
+    return ax
+
+
+def plot_plan(result: Result, ax: Axes | None = None) -> Axes:
+    """All walks together, a colour to a batch."""
+    canvas, lists = canvas_of(result.instance), list(pick_lists(result))
+    if isinstance(result.instance.layout, BlockLayout):
+        width, height = panel_size(canvas)
+        ax = ax or _new_axis((width + 1, height))
+        _draw_all_walks(ax, result, canvas, lists)
+    else:
+        ax = ax or _new_axis((7.5, 4.5))
+        _draw_all_strips(ax, result, lists)
+    batches = counted(len(lists), "batch", "batches")
+    ax.set_title(f"{batches}, distance {number(result.distance)}, gap {gap_text(result.gap)}")
+    return ax
+
+
+def plot_progress(result: Result, ax: Axes | None = None) -> Axes:
+    """The best plan's distance and the lower bound over the time of the run."""
+    ax = ax or _new_axis((7, 4))
+    trace = [*result.trace, (result.seconds, result.distance, result.lower_bound)]
+    seconds, distances, bounds = np.array(trace, float).T
+    ax.step(seconds, distances, where="post", color=WALK, label="best plan", marker=".")
+    ax.step(seconds, bounds, where="post", color=STOP, label="lower bound", marker=".")
+    ax.set(xlabel="seconds", ylabel="distance", xlim=(0, None))
+    ax.set_title(f"{result.method}: distance {number(result.distance)}, gap {gap_text(result.gap)}")
+    ax.legend()
+    return ax
+
+
+def panel_size(canvas: Canvas) -> tuple[float, float]:
+    """The inches that a map with its title needs."""
+    width, height = np.subtract(canvas.high, canvas.low) / _DENSITY
+    return width + 0.1, height + 0.45
+
+
+def draw_batch(ax: Axes, result: Result, canvas: Canvas, pick_list: PickList) -> None:
+    """Draw one list's walk, in the layout's own coordinates."""
+    sketch, batch = sketch_of(result.instance, canvas, pick_list.halts), pick_list.batch
+    _draw_floor(ax, canvas)
+    ax.plot(*_units(canvas, sketch.line).T, color=WALK, linewidth=1.4)
+    ax.add_collection(PolyCollection([_units(canvas, each) for each in sketch.arrows], color=WALK))
+    leaders = [_units(canvas, leader) for leader in sketch.leaders]
+    ax.add_collection(LineCollection(leaders, color=STOP, linewidth=0.5))
+    ax.plot(*_units(canvas, sketch.depots).T, "s", color="black", markersize=8)
+    ax.plot(*_units(canvas, sketch.stops).T, "o", color=STOP, markersize=4.5)
+    for at, label in sketch.labels:
+        x, y = _units(canvas, [at])[0]
+        ax.text(x, y, label, fontsize=8, ha="center", va="center_baseline")
+    ax.set_title(
+        f"Batch {pick_list.number}: {counted(len(batch.orders), 'order')}, "
+        f"load {number(batch.load)}{' (oversize)' * batch.oversize}, "
+        f"distance {number(batch.distance)}",
+        fontsize=11,
+    )
+
+
+def _draw_floor(ax: Axes, canvas: Canvas) -> None:
+    racks = [[low, (low[0], high[1]), high, (high[0], low[1])] for low, high in canvas.racks]
+    ax.add_collection(PolyCollection([_units(canvas, rack) for rack in racks], color=RACK))
+    for at, note in canvas.notes:
+        x, y = _units(canvas, [at])[0]
+        # Without parse_math, an aisle called "$A$" would be set as a formula.
+        ax.text(x, y, note, fontsize=8, color="dimgray", ha="center", va="center", parse_math=False)
+    across, along = _units(canvas, [canvas.low, canvas.high]).T
+    ax.set(xlim=across, ylim=along)
+    ax.set_axis_off()
+
+
+def _draw_all_walks(ax: Axes, result: Result, canvas: Canvas, lists: list[PickList]) -> None:
+    _draw_floor(ax, canvas)
+    few = len(lists) <= _COLOURS
+    # Each walk is shifted a little, or the last would hide the others in every shared aisle.
+    shifts = np.linspace(-5, 5, len(lists) + 2)[1:-1, None] / canvas.scale
+    for pick_list, shift in zip(lists, shifts, strict=True):
+        sketch = sketch_of(result.instance, canvas, pick_list.halts)
+        colour = f"C{(pick_list.number - 1) % _COLOURS}"
+        line, stops = _units(canvas, sketch.line) + shift, _units(canvas, sketch.stops) + shift
+        label = f"batch {pick_list.number}"
+        ax.plot(*line.T, color=colour, linewidth=1, alpha=1 if few else 0.3, label=label)
+        ax.plot(*stops.T, "o", color=colour, markersize=3.5)
+    ax.plot(*_units(canvas, sketch.depots).T, "s", color="black", markersize=8)
+    if few:
+        ax.legend(loc="center left", bbox_to_anchor=(1, 0.5), frameon=False, fontsize=9)
+
+
+def _draw_all_strips(ax: Axes, result: Result, lists: list[PickList]) -> None:
+    for pick_list in lists:
+        *walked, length = walked_distances(result.instance, pick_list.halts)
+        ax.plot([0, length], [pick_list.number] * 2, color=WALK, linewidth=1)
+        ax.plot(walked, [pick_list.number] * len(walked), "o", color=STOP, markersize=2.5)
+    ax.set(xlabel="distance walked", ylabel="batch", xlim=(0, None), ylim=(len(lists) + 0.6, 0.4))
+    ax.yaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
+
+
+def _units(canvas: Canvas, pixels: Sequence[Point]) -> NDArray[np.float64]:
+    return np.array(pixels, float).reshape(-1, 2) / canvas.scale
+
+
+def _new_axis(size: tuple[float, float]) -> Axes:
+    from matplotlib import pyplot
+
+    return pyplot.subplots(figsize=size, layout="constrained")[1]

@@ -1,0 +1,64 @@
+"""Maps as small inline SVG. Matplotlib would take minutes over a thousand of them."""
+
+from collections.abc import Iterable
+
+from markupsafe import Markup, escape
+
+from jobprp_milp.reports.sketch import (
+    FONT_SIZE,
+    NOTE,
+    RACK,
+    STOP,
+    WALK,
+    Canvas,
+    Point,
+    Sketch,
+    Text,
+)
+
+_FONT = f'font-family="sans-serif" font-size="{FONT_SIZE}" text-anchor="middle"'
+
+
+def floor_svg(canvas: Canvas) -> Markup:
+    """The racks and the names of the aisles."""
+    racks = _path([low, (low[0], high[1]), high, (high[0], low[1])] for low, high in canvas.racks)
+    notes = _texts(canvas.notes)
+    return Markup(f'<path d="{racks}" fill="{RACK}"/><g {_FONT} fill="{NOTE}">{notes}</g>')
+
+
+def map_svg(canvas: Canvas, floor: Markup, sketch: Sketch, description: str) -> Markup:
+    """One walk on `floor`, which may be a reference to a floor plan that many maps share."""
+    (left, bottom), (right, top) = canvas.low, canvas.high
+    width, height = round(right - left), round(top - bottom)
+    return Markup(
+        f'<svg class="map" viewBox="{left:.0f} {-top:.0f} {width} {height}" width="{width}" '
+        f'role="img" aria-label="{escape(description)}" style="max-width:100%">{floor}'
+        f'<path d="{_path(sketch.leaders)}" stroke="{STOP}" stroke-width=".6"/>'
+        f'<path class="walk" d="{_path([sketch.line])}" fill="none" stroke="{WALK}" '
+        'stroke-width="1.8" stroke-linejoin="round"/>'
+        f'<path d="{_path(sketch.arrows)}" fill="{WALK}"/>'
+        f'<path d="{_dots(sketch.depots)}" stroke="#111" stroke-width="11" '
+        'stroke-linecap="square"/>'
+        f'<path d="{_dots(sketch.stops)}" stroke="{STOP}" stroke-width="7" stroke-linecap="round"/>'
+        f'<g class="stops" {_FONT} fill="#111">{_texts(sketch.labels)}</g>'
+        "</svg>"
+    )
+
+
+def _path(lines: Iterable[list[Point]]) -> str:
+    return "".join("M" + " ".join(map(_point, line)) for line in lines)
+
+
+def _dots(points: list[Point]) -> str:
+    return "".join(f"M{_point(point)}h.01" for point in points)
+
+
+def _point(point: Point) -> str:
+    return f"{round(point[0], 1):g},{round(-point[1], 1):g}"
+
+
+def _texts(texts: Iterable[Text]) -> str:
+    baseline = 0.36 * FONT_SIZE
+    return "".join(
+        f'<text x="{x:.0f}" y="{baseline - y:.0f}">{escape(text)}</text>' for (x, y), text in texts
+    )
