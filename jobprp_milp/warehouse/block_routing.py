@@ -6,7 +6,15 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from jobprp_milp.warehouse import frontier, frontier_walk, grid, policy_walk, single_block
+from jobprp_milp.warehouse import (
+    frontier,
+    frontier_walk,
+    grid,
+    multi_block,
+    policies,
+    policy_walk,
+    single_block,
+)
 from jobprp_milp.warehouse.layout import Encoding, Tour
 
 if TYPE_CHECKING:
@@ -30,6 +38,10 @@ class BlockRouter:
         return frontier.sweep(self._grid)
 
     @cached_property
+    def _programs(self) -> multi_block.Router:
+        return multi_block.Router(self._grid, self._sweep)
+
+    @cached_property
     def _table(self) -> "TableRouter":
         from jobprp_milp.warehouse.table_routing import TableRouter
 
@@ -38,16 +50,12 @@ class BlockRouter:
     def encode(self, orders: Sequence[Sequence[int]], routing: str) -> Encoding:
         """See `Layout.encode`."""
         if routing != "optimal":
-            from jobprp_milp.warehouse import policies
-
             return policies.encode(self._layout, orders, routing)
         if self._width == 2:
             return single_block.encode(self._layout, orders)
         if self._width > WIDEST_FRONTIER:
             return self._table.encode(orders)
-        from jobprp_milp.warehouse import multi_block
-
-        return multi_block.encode(self._grid, self._sweep, orders)
+        return self._programs.encode(orders)
 
     def tours(self, batches: Sequence[Sequence[int]], routing: str, seconds: float) -> list[Tour]:
         """See `Layout.tours`."""

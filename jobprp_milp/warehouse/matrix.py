@@ -27,7 +27,7 @@ class MatrixLayout(Layout):
     """Place `i` is `names[i]`, and `matrix[i][j]` the way from it to `names[j]`.
 
     The matrix may be asymmetric, and infinite or None where there is no direct way. Where a detour
-    is shorter than an entry, the detour counts. Tours run from `depot` to `end`, or back to `depot`.
+    is shorter than an entry, the detour counts. Tours run from `depot` to `end`, or else back.
     """
 
     def __init__(
@@ -79,7 +79,7 @@ class MatrixLayout(Layout):
         return places
 
     def locate(self, name: str) -> int:
-        """The place of a location that tours can visit. Case and padding count only if they must."""
+        """The place of a location that tours can visit. Case counts only where it must."""
         place = self._find(name, "location")
         self._check_reach([place])
         return place

@@ -1,0 +1,59 @@
+"""Machine instructions for the compiled costs, which get all their memory as one raw pointer."""
+
+from typing import Any
+
+from llvmlite import ir
+from numba import types
+from numba.extending import intrinsic
+
+LANES = 16
+#: `aligned` skips up to this many 64-bit numbers.
+ALIGNMENT = 8
+
+
+@intrinsic
+def view(_context: Any, data: Any, start: Any, dtype: Any) -> Any:
+    """A pointer to `data[start:]`, read as another type."""
+    pointer = types.CPointer(dtype.dtype)
+
+    def generate(context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
+        address = builder.gep(arguments[0], [arguments[1]])
+        return builder.bitcast(address, context.get_value_type(pointer))
+
+    return pointer(data, types.int64, dtype), generate
+
+
+@intrinsic
+def aligned(_context: Any, data: Any) -> Any:
+    """The first pointer from `data` on that starts a cache line."""
+
+    def generate(_context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
+        word, line = ir.IntType(64), 8 * ALIGNMENT
+        beyond = builder.add(builder.ptrtoint(arguments[0], word), word(line - 1))
+        return builder.inttoptr(builder.and_(beyond, word(-line)), arguments[0].type)
+
+    return data(data), generate
+
+
+@intrinsic
+def least_sum_in_lanes(_context: Any, bank: Any, code: Any, at: Any) -> Any:
+    """`r[out] = min(r[a] + r[b], r[c] + r[d])`, where `code[at:at + 5]` is (out, a, b, c, d), and
+    `r` is the aligned `bank` in rows of `LANES` floats. A loop would have to allow for overlap."""
+
+    def generate(context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
+        word = ir.IntType(64)
+        rows = builder.bitcast(arguments[0], ir.VectorType(ir.FloatType(), LANES).as_pointer())
+
+        def register(offset: int) -> Any:
+            entry = builder.gep(arguments[1], [builder.add(arguments[2], word(offset))])
+            return builder.gep(rows, [builder.zext(builder.load(entry), word)])
+
+        one, other = (
+            builder.fadd(builder.load(register(first)), builder.load(register(first + 1)))
+            for first in (1, 3)
+        )
+        least = builder.select(builder.fcmp_ordered("<", one, other), one, other)
+        builder.store(least, register(0))
+        return context.get_dummy_value()
+
+    return types.none(bank, code, types.int64), generate
