@@ -62,10 +62,8 @@ def canvas_of(instance: Instance) -> Canvas:
     scale = width / (_span(across) or 1), height / (_span(along) or 1)
     low = min(across) * scale[0] - 40, min(along) * scale[1] - 28
     high = max(across) * scale[0] + 56, max(along) * scale[1] + 14
-    notes = [
-        Text((x * scale[0], low[1] + 9), _aisle_name(layout, aisle))
-        for aisle, x in enumerate(layout.aisles)
-    ]
+    names = zip(layout.aisles, _aisle_names(instance, layout), strict=True)
+    notes = [Text((x * scale[0], low[1] + 9), name) for x, name in names]
     return Canvas(low, high, scale, _racks(layout, scale), notes)
 
 
@@ -81,12 +79,12 @@ def sketch_of(instance: Instance, canvas: Canvas, halts: Sequence[Halt]) -> Sket
     places = [halt.place for halt in halts]
     path = [pixel(point) for point in layout.path(places, instance.routing)]
     stops = [pixel(layout.coordinates(place)) for place in places]
+    front, rear = (layout.cross_aisles[end] * canvas.scale[1] for end in (0, -1))
     labels, leaders = [], []
     named = sorted(zip(stops, (halt.label for halt in halts), strict=True))
     for x, group in groupby(named, key=lambda pair: pair[0][0]):
         aisle = list(group)
-        room = canvas.low[1] + 24, canvas.high[1] - 6
-        for index, y in _spread([stop[1] for stop, _ in aisle], FONT_SIZE, *room):
+        for index, y in _spread([stop[1] for stop, _ in aisle], FONT_SIZE, front + 10, rear - 10):
             stop, label = aisle[index]
             labels.append(Text((x + 12 + _text_width(label) / 2, y), label))
             leaders.append([stop, (x + 11, y)])
@@ -126,8 +124,13 @@ def _racks(layout: BlockLayout, scale: Point) -> list[tuple[Point, Point]]:
     ]
 
 
-def _aisle_name(layout: BlockLayout, aisle: int) -> str:
-    return layout.aisle_names[aisle] if layout.aisle_names else str(aisle + layout.count_from)
+def _aisle_names(instance: Instance, layout: BlockLayout) -> Sequence[str]:
+    """As the pick lists have them: the layout's own names for places count aisles from 0."""
+    lines = (line for order in instance.orders for line in order.lines)
+    if all(line.location in ("", layout.place_name(line.place)) for line in lines):
+        return [str(aisle) for aisle in range(len(layout.aisles))]
+    numbers = range(layout.count_from, layout.count_from + len(layout.aisles))
+    return layout.aisle_names or [str(number) for number in numbers]
 
 
 def _spread(wanted: list[float], gap: float, low: float, high: float) -> list[tuple[int, float]]:
@@ -135,7 +138,7 @@ def _spread(wanted: list[float], gap: float, low: float, high: float) -> list[tu
 
     Where they cannot all fit between `low` and `high`, evenly chosen ones are left out.
     """
-    kept = range(0, len(wanted), math.ceil(len(wanted) / ((high - low) // gap + 1)))
+    kept = range(0, len(wanted), math.ceil(len(wanted) / (max(high - low, 0) // gap + 1)))
     runs: list[tuple[float, int]] = []  # the first position and the size of each touching run
     for index in kept:
         start, size = min(max(wanted[index], low), high), 1

@@ -1,0 +1,121 @@
+"""The HTML report in a real browser."""
+
+import os
+import re
+from pathlib import Path
+
+import pytest
+from report_support import HOSTILE, hostile_result, matrix_result, named_instance
+
+import jobprp_milp as jp
+from jobprp_milp.reports.picks import pick_lists
+from jobprp_milp.reports.summary import number, summarise
+
+CHROMIUM = Path(os.environ.get("JOBPRP_CHROMIUM", "/usr/bin/chromium"))
+playwright = pytest.importorskip("playwright.sync_api", reason="Playwright is not installed")
+pytestmark = pytest.mark.skipif(
+    not CHROMIUM.exists(), reason=f"no Chromium at {CHROMIUM}: install it, or set JOBPRP_CHROMIUM"
+)
+expect = playwright.expect
+
+
+@pytest.fixture(scope="module")
+def browser():
+    with playwright.sync_playwright() as driver:
+        yield driver.chromium.launch(executable_path=CHROMIUM)
+
+
+@pytest.fixture
+def show(browser, tmp_path):
+    """Opens the report of some results. It must raise no error and load nothing but itself."""
+    page, faults, path = browser.new_page(offline=True), [], tmp_path / "plan.html"
+    page.set_default_timeout(120_000)
+    page.on("pageerror", lambda error: faults.append(error))
+    page.on("console", lambda message: faults.append(message.text))
+    page.on("request", lambda request: request.url == path.as_uri() or faults.append(request.url))
+
+    def open_report(results):
+        jp.write(results, path)
+        page.goto(path.as_uri())
+        return page
+
+    yield open_report
+    page.close()
+    assert faults == []
+
+
+def printed_pages(page, paper="A4"):
+    return len(re.findall(rb"/Type\s*/Page\b", page.pdf(format=paper)))
+
+
+def table_of(batch):
+    return batch.locator("tbody tr").evaluate_all(
+        "rows => rows.map(row => [...row.cells].map(cell => cell.textContent))"
+    )
+
+
+def test_figures_maps_and_lists(show):
+    result = jp.solve(named_instance(), method="dp")
+    page = show(result)
+    expect(page.locator("#distance")).to_have_text(number(result.distance))
+    expect(page.locator("#saving")).to_have_text(f"{summarise(result).saving:.1%}")
+    assert float(page.inner_text("#gap")[:-1]) == pytest.approx(100 * result.gap, abs=0.01)
+    for batch, pick_list in zip(page.locator(".batch").all(), pick_lists(result), strict=True):
+        assert table_of(batch) == [list(map(str, pick[1:])) for pick in pick_list.picks]
+        labels = batch.locator(".stops text").all_text_contents()
+        assert sorted(labels) == sorted(halt.label for halt in pick_list.halts)
+        batch.scroll_into_view_if_needed()
+        assert batch.locator("use").bounding_box()["width"] > 200  # The shared floor plan shows.
+
+
+def test_text_stays_text(show):
+    page = show({HOSTILE[9]: hostile_result()})
+    rows = [row for batch in page.locator(".batch").all() for row in table_of(batch)]
+    assert {(row[1], row[2], row[4]) for row in rows} == {(text,) * 3 for text in HOSTILE}
+    assert page.evaluate("[window.ran, document.images.length, document.scripts.length]") == [
+        None,
+        0,
+        1,
+    ]
+
+
+@pytest.mark.parametrize("paper", ["A4", "Letter"])
+def test_each_batch_prints_on_a_page_of_its_own(show, paper):
+    waves = {
+        f"{lines} lines": jp.solve(named_instance(orders=lines, capacity=lines), method="fifo")
+        for lines in (30, 70, 120)
+    }
+    page = show(waves | {"matrix": matrix_result()})
+    assert printed_pages(page, paper) == 1 + page.locator(".batch").count()
+
+
+def test_one_batch_prints_alone(show):
+    page = show(jp.solve(named_instance(), method="dp"))
+    page.evaluate(
+        "window.print = () => {}"
+    )  # The dialog would end at once, and with it the choice.
+    page.click("#batch-1-2 button")
+    assert printed_pages(page) == 1
+    assert printed_pages(page) == 1 + page.locator(".batch").count()
+
+
+def test_a_phone_needs_no_scrolling_sideways(show):
+    page = show({"Monday": jp.solve(named_instance(), method="dp"), "Tuesday": matrix_result()})
+    page.set_viewport_size({"width": 380, "height": 700})
+    assert page.evaluate("document.documentElement.scrollWidth") <= 380
+
+
+def test_a_thousand_batches_can_be_searched_and_reached(show):
+    instance = jp.generate(2000, None, min_lines=2, max_lines=5, max_orders=2)
+    page = show(jp.solve(instance, method="fifo"))
+    assert page.locator(".batch").count() == 1000
+
+    page.fill("#find", "177")
+    expect(page.locator("#found")).to_have_text("1 of 1000 batches", timeout=60_000)
+    assert page.locator(".batch:not([hidden])").get_attribute("id") == "batch-1-89"
+    assert page.locator(".match").count() == len(instance.orders[177].lines)
+    assert printed_pages(page) == 1
+
+    page.click("#index summary")
+    page.click("#index a[href='#batch-1-990']")
+    expect(page.locator("#batch-1-990 h2")).to_be_in_viewport(timeout=60_000)
