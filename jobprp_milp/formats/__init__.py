@@ -1,5 +1,7 @@
 """Files in and out: a module per format, and detection."""
 
-from jobprp_milp.formats.reading import read
+from jobprp_milp.formats.instance_json import write_instance
+from jobprp_milp.formats.plan_json import read_plan
+from jobprp_milp.formats.reading import read, read_waves
 
-__all__ = ["read"]
+__all__ = ["read", "read_layout", "read_matrix", "read_plan", "read_waves", "write_instance"]

@@ -3,27 +3,13 @@
 from dataclasses import replace
 from typing import Any
 
-from jobprp_milp.errors import InputError, TooLargeError
+from jobprp_milp.errors import InputError
 from jobprp_milp.formats.draft import Draft
 from jobprp_milp.formats.options import ReadOptions, flag
 from jobprp_milp.formats.text import FilePath
 from jobprp_milp.problem import Line
-from jobprp_milp.warehouse import BlockLayout
+from jobprp_milp.warehouse import BlockLayout, MatrixLayout
 from jobprp_milp.warehouse.layout import Layout
-
-#: The most aisles, and cells to an aisle, of a plain block.
-MAX_AISLES, MAX_CELLS = 1_000, 10_000
-
-
-def plain_block(**measures: Any) -> BlockLayout:
-    """`BlockLayout.regular`, for measures that nobody has checked yet."""
-    for name, most in (("aisles", MAX_AISLES), ("cells", MAX_CELLS)):
-        count = measures.get(name, 1)
-        if count > most:
-            raise TooLargeError(f"{count:,} {name} are over the limit of {most:,}. Give fewer.")
-        if count < 1:
-            raise InputError(f"the warehouse has {count} {name}. Give at least one.")
-    return BlockLayout.regular(**measures)
 
 
 def given_layout(options: ReadOptions) -> Layout | None:
@@ -51,15 +37,17 @@ def relocated(draft: Draft, options: ReadOptions, path: FilePath) -> Draft:
                 moved[line] = moved.get(line) or _moved(line, draft.layout, layout)
             except InputError as error:
                 raise InputError(f"{path}: order {order.id}: {error}") from None
-    orders = [replace(order, lines=tuple(map(moved.get, order.lines))) for order in draft.orders]
+    orders = [
+        replace(order, lines=tuple(moved[line] for line in order.lines)) for order in draft.orders
+    ]
     return draft._replace(orders=orders, layout=layout)
 
 
 def _moved(line: Line, old: Layout, new: Layout) -> Line:
     name = line.location or old.place_name(line.place)
-    if not isinstance(new, BlockLayout):
-        return line._replace(place=new.locate(name), location=name)  # type: ignore[attr-defined]
-    if not isinstance(old, BlockLayout):
+    if isinstance(new, MatrixLayout):
+        return line._replace(place=new.locate(name), location=name)
+    if not isinstance(old, BlockLayout) or not isinstance(new, BlockLayout):
         raise InputError("its locations have no aisle and cell. Use --matrix, not --layout.")
     aisle, cell = divmod(line.place, len(old.cells))
     if aisle >= len(new.aisles) or cell >= len(new.cells):
@@ -77,7 +65,7 @@ def _reshaped(layout: Layout, options: ReadOptions, path: FilePath) -> BlockLayo
             f"{path}: {flag(next(iter(options.geometry)))} applies to one evenly spaced block, "
             "which this warehouse is not. Leave it out, or give --layout."
         )
-    block = plain_block(**measures | options.geometry)
+    block = BlockLayout.regular(**measures | options.geometry)
     return replace(
         layout,
         aisles=block.aisles,
@@ -90,7 +78,7 @@ def _reshaped(layout: Layout, options: ReadOptions, path: FilePath) -> BlockLayo
 def _measures(layout: BlockLayout) -> dict[str, Any] | None:
     """The arguments of `BlockLayout.regular` that give `layout`, if any do."""
     aisles, cells = layout.aisles, layout.cells
-    if layout.depot.x not in aisles:
+    if layout.depot.links or layout.depot.x not in aisles or len(layout.cross_aisles) > 2:
         return None
     measures: dict[str, Any] = {
         "aisles": len(aisles),

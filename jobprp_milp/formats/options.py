@@ -1,6 +1,5 @@
 """How to read a file: the cart, the warehouse and the columns."""
 
-import math
 from collections.abc import Mapping
 from dataclasses import dataclass, fields
 from typing import TYPE_CHECKING, Any
@@ -34,6 +33,7 @@ class ReadOptions:
     depot: str | None = None
     end: str | None = None
     columns: Mapping[str, str | int | None] | None = None  # role: a header, or a number from 1
+    location_code: str | None = None  # the parts of a code, as in "zone-aisle-position"
     sheet: str | None = None
     encoding: str | None = None
     decimal: str | None = None
@@ -63,17 +63,8 @@ class ReadOptions:
         return {name: value for name in GEOMETRY if (value := getattr(self, name)) is not None}
 
     def _check_values(self) -> None:
-        for name, value in {**self.geometry, "first": self.first}.items():
-            if value is None:
-                continue
-            if name in ("first", "aisles", "cells"):
-                holds, remedy = value >= 1 and hasattr(value, "__index__"), "a whole number from 1"
-            elif name.endswith("gap"):
-                holds, remedy = 0 <= value < math.inf, "a length of 0 or more"
-            else:
-                holds, remedy = 0 < value < math.inf, "a length above 0"
-            if not holds:
-                raise InputError(f"{flag(name)} is {value}. Give {remedy}.")
+        if self.first is not None and (self.first < 1 or not hasattr(self.first, "__index__")):
+            raise InputError(f"--first is {self.first}. Give a whole number from 1.")
         if self.decimal not in (None, ".", ","):
             raise InputError(f"--decimal is {self.decimal!r}. Give a point or a comma.")
 

@@ -1,6 +1,10 @@
 """`read`: detects a file's format and applies the user's options."""
 
+import gc
+import os
 import re
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -9,7 +13,9 @@ from jobprp_milp.formats.draft import Draft
 from jobprp_milp.formats.geometry import relocated
 from jobprp_milp.formats.henn import read_henn
 from jobprp_milp.formats.hessler_irnich import read_hessler_irnich
+from jobprp_milp.formats.instance_json import read_instance_json
 from jobprp_milp.formats.options import ReadOptions
+from jobprp_milp.formats.sheet import Sheet, is_workbook, text_sheet
 from jobprp_milp.formats.text import FilePath, decode, read_bytes
 from jobprp_milp.formats.thesis import read_thesis
 from jobprp_milp.problem import Instance
@@ -19,21 +25,83 @@ if TYPE_CHECKING:
 
 
 def read(source: "FilePath | pandas.DataFrame", **options: Any) -> Instance:
-    """The instance in a file of any known format, or in a DataFrame of order lines."""
-    chosen = ReadOptions.of(options)
-    path = Path(source)
-    draft = _instance_file(decode(read_bytes(path), path, chosen.encoding).text, path, chosen)
-    if draft is None:
-        raise InputError(f"{path}: unknown format.")
-    return relocated(draft, chosen, path).complete(chosen, path.name)
+    """The instance in a file of any known format, or in a DataFrame of order lines.
+
+    Keywords are named as the command line's options, and override what the file says:
+    `read("lines.csv", layout="warehouse.toml", capacity=40, columns={"order": "ORD"})`.
+    """
+    return _read(source, ReadOptions.of(options), None)[""]
 
 
-def _instance_file(text: str, path: Path, options: ReadOptions) -> Draft | None:
+def read_waves(
+    source: "FilePath | pandas.DataFrame", by: str | int, **options: Any
+) -> dict[str, Instance]:
+    """An instance for each value in column `by` of a table of order lines. Keywords are `read`'s."""
+    return _read(source, ReadOptions.of(options), by)
+
+
+def _read(source: Any, options: ReadOptions, by: str | int | None) -> dict[str, Instance]:
+    with _collector_paused():
+        if isinstance(source, str | os.PathLike):
+            name, content = Path(source).name, _file_content(Path(source), options)
+        else:
+            name, content = "DataFrame", [_frame_content(source)]
+        if isinstance(content, Draft):
+            if by is not None or options.columns:
+                raise InputError(f"{source}: --by and --column are for tables. Leave them out.")
+            waves = {"": relocated(content, options, source)}
+        else:
+            from jobprp_milp.formats.table.orders import read_table
+
+            waves = read_table(content, options, by)
+        return {
+            wave: draft.complete(options, f"{name}, {wave}" if wave else name)
+            for wave, draft in waves.items()
+        }
+
+
+def _frame_content(source: Any) -> Sheet:
+    if not hasattr(source, "iloc") or not hasattr(source, "columns"):
+        raise InputError(f"cannot read a {type(source).__name__}. Give a path or a DataFrame.")
+    from jobprp_milp.formats.table.frame import frame_sheet
+
+    return frame_sheet(source)
+
+
+def _file_content(path: Path, options: ReadOptions) -> Draft | list[Sheet]:
+    """An instance file's orders; or else tables. Content decides, but for `.ord`: bare numbers."""
+    data = read_bytes(path)
+    if is_workbook(data):
+        from jobprp_milp.formats.workbook import read_tabs
+
+        return list(read_tabs(data, path, options.sheet).values())
+    decoded = decode(data, path, options.encoding)
+    text, suffix = decoded.text, path.suffix.lower()
     head = text[:4096].lstrip()
-    if path.suffix.lower() == ".ord":
+    if suffix == ".ord":
         return read_thesis(text, path, options)
+    if suffix in (".lyt", ".toml") or head.startswith("no_aisles_"):
+        raise InputError(f"{path}: this is a layout, and has no orders. Give the file of orders.")
+    if suffix == ".json" or re.match(r'\{\s*"', head):
+        return read_instance_json(text, path)
     if re.match(r"(?i)Order\s+\S+\s+number\s+of\s+articles", head):
         return read_henn(text, path)
-    if re.search(r"(?im)^\s*(TYPE|PICKER_CAPACITY|NUM_AISLES)\s*:", head):
+    if re.search(r"(?im)^\s*(TYPE\s*:\s*Order_batching|(PICKER_CAPACITY|NUM_AISLES)\s*:)", head):
         return read_hessler_irnich(text, path)
-    return None
+    if re.search(r"(?im)^\s*//\s*NbLocations", head):
+        from jobprp_milp.formats.foodmart import read_foodmart
+
+        return read_foodmart(text, path)
+    return [text_sheet(decoded, path)]
+
+
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """Reading makes millions of objects and no cycles; scanning them would double its time."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()

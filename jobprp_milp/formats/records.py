@@ -2,10 +2,9 @@
 
 import re
 from collections.abc import Callable
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from jobprp_milp.errors import InputError, JobprpError
-from jobprp_milp.formats.geometry import plain_block
 from jobprp_milp.formats.numbers import parse_number, parse_whole
 from jobprp_milp.formats.text import FilePath, fault, shown
 from jobprp_milp.problem import Line
@@ -71,12 +70,13 @@ class Records:
             )
         return Line(layout.place(aisle, cell))
 
-    def block(self, **measures: float) -> BlockLayout:
+    def block(self, **measures: Any) -> BlockLayout:
         """The plain block that the file describes."""
         try:
-            return plain_block(**measures)
+            return BlockLayout.regular(**measures)
         except JobprpError as error:
-            raise type(error)(f"{self.path}: {error}") from None
+            cause = str(error).removeprefix("--")  # here the measure is the file's, not a flag
+            raise type(error)(f"{self.path}: {cause}") from None
 
     def fault(self, message: str) -> InputError:
         """An error at the line taken last."""

@@ -1,0 +1,184 @@
+"""Where each row is picked. A table may say so in several ways, which must then agree."""
+
+import re
+from collections.abc import Iterator, Sequence
+from typing import Any, NamedTuple
+
+from jobprp_milp.formats.numbers import parse_number
+from jobprp_milp.formats.options import ReadOptions
+from jobprp_milp.formats.table.addresses import Address, Site, tidy
+from jobprp_milp.formats.table.body import Body, attempt
+from jobprp_milp.formats.table.codes import AmbiguousCodesError, decode_codes
+from jobprp_milp.formats.table.columns import PLACING
+from jobprp_milp.formats.table.loads import find_decimal
+from jobprp_milp.formats.text import shown
+from jobprp_milp.warehouse import BlockLayout, MatrixLayout
+from jobprp_milp.warehouse.layout import Layout
+
+#: Finding the nearest name is slow, and only the first few bad rows are shown.
+_MOST_EXPLAINED = 20
+
+
+class Placing(NamedTuple):
+    """One way to read the locations: a key per row, and each key's place and name, or its fault."""
+
+    roles: tuple[str, ...]
+    layout: Layout
+    keys: Sequence[Any]
+    places: dict[Any, int]
+    names: dict[Any, str]
+    wrong: dict[Any, str]
+    form: str = ""  # of the codes
+
+    @property
+    def share(self) -> float:
+        """The share of the rows that have a place."""
+        return sum(map(self.places.__contains__, self.keys)) / len(self.keys)
+
+
+def find_places(body: Body, layout: Layout | None, options: ReadOptions) -> Placing:
+    """The way to read the locations. Its bad rows are marked in `body`."""
+    if isinstance(layout, MatrixLayout):
+        ways = [_by_name(body, layout)]
+    else:
+        assert layout is None or isinstance(layout, BlockLayout)
+        ways = list(_block_ways(body, layout, options))
+    if not ways:
+        raise _no_way(body)
+    ways = [way for way in ways if body.columns.chosen & set(way.roles)] or ways
+    # A column that places few rows is something else, such as a code of an unknown form.
+    working = [way for way in ways if way.share > 0.5] or [max(ways, key=lambda way: way.share)]
+    for other in working[1:]:
+        _compare(body, working[0], other)
+    body.blame(working[0].keys, working[0].wrong)
+    return working[0]
+
+
+def location_names(body: Body, placing: Placing) -> Sequence[str]:
+    """Each row's location for pick lists: the table's own label, if it identifies the place."""
+    if "location" in body.cells and "location" not in placing.roles:
+        labels = body.cells["location"]
+        pairs = set(zip(labels, map(placing.places.get, placing.keys), strict=True))
+        if all(labels) and len(pairs) == len(set(labels)):
+            return labels
+    return [placing.names[key] for key in placing.keys]
+
+
+def _block_ways(body: Body, layout: BlockLayout | None, options: ReadOptions) -> Iterator[Placing]:
+    has = body.cells.keys()
+    position = next((role for role in ("position", "location") if role in has), None)
+    addressed = "aisle" in has and position is not None
+    if addressed and position:
+        yield _by_address(body, position, layout, options)
+    if (has >= {"x", "y"} or "xy" in has) and (layout or options.geometry):
+        yield _by_coordinates(body, layout or BlockLayout.regular(**options.geometry), options)
+    if "location" in has or (position and not addressed):
+        role = "location" if "location" in has else "position"
+        try:
+            codes = decode_codes(dict.fromkeys(body.cells[role]), layout, options)
+        except AmbiguousCodesError as error:
+            if addressed and position == "position" and role not in body.columns.chosen:
+                return
+            raise body.error(str(error)) from None
+        names = {code: code for code in codes.places}
+        yield Placing(
+            (role,), codes.layout, body.cells[role], codes.places, names, codes.wrong, codes.form
+        )
+
+
+def _by_address(
+    body: Body, position: str, layout: BlockLayout | None, options: ReadOptions
+) -> Placing:
+    roles = ("aisle", position, *["block"] * ("block" in body.cells))
+    keys = list(zip(*(body.cells[role] for role in roles), strict=True))
+    addresses = {key: Address(*map(tidy, key)) for key in dict.fromkeys(keys)}
+    site = Site(addresses.values(), layout, options)
+    places, wrong = attempt(addresses, lambda key: site.locate(addresses[key]))
+    names = {
+        key: "-".join(filter(None, (address.block, address.aisle, address.position)))
+        for key, address in addresses.items()
+    }
+    return Placing(roles, site.layout, keys, places, names, wrong)
+
+
+def _by_coordinates(body: Body, layout: BlockLayout, options: ReadOptions) -> Placing:
+    roles = ("x", "y") if body.cells.keys() >= {"x", "y"} else ("xy",)
+    decimal = find_decimal(body, ("x", "y"), options.decimal) if len(roles) > 1 else "."
+
+    def point(key: tuple[str, ...]) -> list[float]:
+        words = key if len(key) > 1 else _pair(key[0])
+        try:
+            return [parse_number(word, decimal) for word in words]
+        except ValueError as error:
+            raise ValueError(
+                f"a coordinate of {shown(' '.join(key))} {error}. Correct it."
+            ) from None
+
+    keys = list(zip(*(body.cells[role] for role in roles), strict=True))
+    points, wrong = attempt(keys, point)
+    places, outside = attempt(points, lambda key: layout.locate_xy(*points[key]))
+    names = {key: f"({x:.12g}, {y:.12g})" for key, (x, y) in points.items()}
+    return Placing(roles, layout, keys, places, names, wrong | outside)
+
+
+def _pair(text: str) -> list[str]:
+    inner = text.strip("[]() ")
+    for separator in (r"\s*[;|/]\s*", r",?\s+", ","):
+        if len(words := re.split(separator, inner)) == 2:
+            return words
+    raise ValueError(f"the coordinates {shown(text)} are not two numbers. Write them as (x, y).")
+
+
+def _by_name(body: Body, layout: MatrixLayout) -> Placing:
+    choices = [("location",), ("aisle", "position"), ("position",)]
+    roles = next((roles for roles in choices if body.cells.keys() >= set(roles)), None)
+    if roles is None:
+        raise body.error("no column holds the matrix's names. Give --column location=NAME.")
+    keys = body.cells[roles[0]]
+    if len(roles) > 1:
+        pairs = zip(keys, body.cells["position"], strict=True)
+        keys = [f"{tidy(aisle)}-{tidy(position)}" for aisle, position in pairs]
+    known, unknown = set(layout.names), list[str]()
+
+    def locate(name: str) -> int:
+        if not name:
+            raise ValueError("the location is empty. Fill it in.")
+        if len(unknown) >= _MOST_EXPLAINED and name not in known:
+            raise ValueError(f"location {shown(name)} is not in the matrix.")
+        try:
+            return layout.locate(name if name in known else tidy(name))
+        except ValueError:
+            unknown.append(name)
+            raise
+
+    places, wrong = attempt(keys, locate)
+    names = {key: layout.place_name(place) for key, place in places.items()}
+    return Placing(roles, layout, keys, places, names, wrong)
+
+
+def _compare(body: Body, one: Placing, other: Placing) -> None:
+    def spot(way: Placing, key: Any) -> str | None:
+        return way.layout.place_name(way.places[key]) if key in way.places else None
+
+    for keys in dict.fromkeys(zip(one.keys, other.keys, strict=True)):
+        spots = [spot(way, key) for way, key in zip((one, other), keys, strict=True)]
+        if None not in spots and spots[0] != spots[1]:
+            row = body.numbers[list(zip(one.keys, other.keys, strict=True)).index(keys)]
+            flags = [
+                " ".join(f"--column {role}={body.columns.name(role)}" for role in way.roles)
+                for way in (one, other)
+            ]
+            raise body.error(
+                f"in row {row}, {shown(one.names[keys[0]])} and {shown(other.names[keys[1]])} are "
+                f"different places. Correct the row, or give {flags[0]}, or {flags[1]}."
+            )
+
+
+def _no_way(body: Body) -> ValueError:
+    found = [role for role in PLACING if role in body.cells]
+    if "xy" in found or {"x", "y"} <= set(found):
+        return body.error("coordinates need the warehouse that they lie in. Give --layout.")
+    return body.error(
+        f"the locations are incomplete, with {'only ' + ' and '.join(found) if found else 'none'} "
+        "found. Give --column for location, for aisle and position, or for x and y."
+    )
