@@ -13,11 +13,14 @@ ALIGNMENT = 8
 
 @intrinsic
 def view(_context: Any, data: Any, start: Any, dtype: Any) -> Any:
-    """A pointer to `data[start:]`, read as another type."""
+    """A pointer to `data[start:]`, read as `dtype`. `data` is a pointer or a contiguous array."""
     pointer = types.CPointer(dtype.dtype)
 
     def generate(context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
-        address = builder.gep(arguments[0], [arguments[1]])
+        first = arguments[0]
+        if isinstance(data, types.Array):
+            first = context.make_array(data)(context, builder, first).data
+        address = builder.gep(first, [arguments[1]])
         return builder.bitcast(address, context.get_value_type(pointer))
 
     return pointer(data, types.int64, dtype), generate
