@@ -14,7 +14,7 @@ _LOG_SPACING = 2.0
 
 
 class _Latest:
-    """Takes a run's reports, and is read by another thread, so that drawing never slows a method."""
+    """A run's last report. Another thread shows it, so that drawing never slows a method."""
 
     def __init__(self, label: str) -> None:
         self.label = printable(label)

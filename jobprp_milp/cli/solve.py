@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from jobprp_milp.plan import Plan, Result
     from jobprp_milp.problem import Instance
 
-_SUFFIXES = (".json", ".csv", ".xlsx", ".png", ".svg", ".html", ".htm")
+_SUFFIXES = (".json", ".csv", ".xlsx", ".png", ".svg", ".html")
 
 File = Annotated[
     Path, typer.Argument(metavar="FILE", help="An instance, or a table of order lines.")
@@ -59,7 +59,7 @@ def solve(
         check_output(path, _SUFFIXES, [file, reading.get("layout"), reading.get("matrix")])
     waves = read_input(file, by, reading)
     for path in out or []:
-        writing.check_output(path, waves.values())
+        writing.check_size(path, waves.values())
     results = _solve_waves(waves, settings, _starts(start, waves))
     outcome = results[""] if by is None else results
     if as_json:

@@ -17,7 +17,13 @@ def given_layout(options: ReadOptions) -> Layout | None:
     if options.matrix is not None and options.depot is not None:
         from jobprp_milp.formats.matrix import read_matrix
 
-        return read_matrix(options.matrix, depot=options.depot, end=options.end)
+        return read_matrix(
+            options.matrix,
+            options.depot,
+            options.end,
+            encoding=options.encoding,
+            decimal=options.decimal,
+        )
     if options.layout is None or isinstance(options.layout, Layout):
         return options.layout
     from jobprp_milp.formats.layout_file import read_layout

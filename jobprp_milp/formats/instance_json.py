@@ -61,7 +61,7 @@ def read_instance_json(text: str, path: FilePath) -> Draft:
         layout,
         node.amount() if (node := root.get("capacity")) else None,
         node.whole() if (node := root.get("max_orders")) else None,
-        node.text() if (node := root.get("routing")) else "optimal",
+        node.text().strip().lower() if (node := root.get("routing")) else "optimal",
         node.truth() if (node := root.get("oversize_alone")) else False,
         node.text() if (node := root.get("name")) else "",
     )

@@ -74,8 +74,14 @@ class Node(NamedTuple):
 
     def wrong(self, remedy: str) -> InputError:
         """The error that this value is not `remedy`."""
-        value = shown(self.value)
+        value = ("the text " if isinstance(self.value, str) else "") + shown(self.value)
         return InputError(f"{self.path}: {self.where or 'the content'} is {value}. Give {remedy}.")
+
+
+def _number(text: str) -> float:
+    """Some programs write every number with a point, counts too."""
+    value = float(text)
+    return int(value) if value.is_integer() and abs(value) < 2**53 else value
 
 
 def parse_json(text: str, path: FilePath) -> Node:
@@ -88,7 +94,7 @@ def parse_json(text: str, path: FilePath) -> Node:
         return found
 
     try:
-        root = Node(json.loads(text, object_pairs_hook=members), path)
+        root = Node(json.loads(text, object_pairs_hook=members, parse_float=_number), path)
     except json.JSONDecodeError as error:
         cut = error.pos >= len(text.rstrip()) or error.msg.startswith("Unterminated")
         cause = "the file is cut off. Copy it again." if cut else f"{error.msg}. Mend the JSON."

@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterable
 
 _SPACING = re.compile(r"(?<=\d)[ '’\xa0\u202f\u2009](?=\d{3}(?!\d))")
+_WIDE_SIGNS = str.maketrans("−－．，０１２３４５６７８９", "--.,0123456789")
 _PLAIN = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d+)?")
 _GROUPED = {
     ".": re.compile(r"[+-]?[1-9]\d{0,2}(,\d{2,3})*,\d{3}(\.\d*)?"),
@@ -13,12 +14,17 @@ _GROUPED = {
 _AMBIGUOUS = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 
 
+class Stored(str):
+    """A fraction that a workbook or a DataFrame holds as a number: its point is a decimal point."""
+
+
 def parse_number(text: str, decimal: str | None = ".") -> float:
     """The finite number that `text` spells; else a `ValueError` that says what it is.
 
     `decimal` is the decimal mark, and matters only for the likes of `1,234`. None refuses those.
     """
-    text = _SPACING.sub("", text.strip()).replace("−", "-")
+    decimal = "." if isinstance(text, Stored) else decimal
+    text = _plain(text)
     if _AMBIGUOUS.fullmatch(text):
         fraction, thousands = text.replace(",", "."), re.sub("[.,]", "", text)
         if decimal is None:
@@ -49,11 +55,16 @@ def decimal_mark(texts: Iterable[str], usual: str | None = None) -> str | None:
     Numbers that can be read only one way decide. Without any, `usual` (the mark that goes with the
     file's separator) holds if no number is written with the other one.
     """
-    marked = [_SPACING.sub("", text) for text in texts if "." in text or "," in text]
+    written = (_plain(text) for text in texts if not isinstance(text, Stored))
+    marked = [text for text in written if "." in text or "," in text]
     evident = {_mark(text) for text in marked if not _AMBIGUOUS.fullmatch(text)} - {None}
     if evident:
         return evident.pop() if len(evident) == 1 else None
     return usual if usual and all(usual in text for text in marked if _mark(text)) else None
+
+
+def _plain(text: str) -> str:
+    return _SPACING.sub("", text.strip()).translate(_WIDE_SIGNS)
 
 
 def _mark(text: str) -> str | None:

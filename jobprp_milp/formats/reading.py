@@ -36,7 +36,7 @@ def read(source: "FilePath | pandas.DataFrame", **options: Any) -> Instance:
 def read_waves(
     source: "FilePath | pandas.DataFrame", by: str | int, **options: Any
 ) -> dict[str, Instance]:
-    """An instance for each value in column `by` of a table of order lines. Keywords are `read`'s."""
+    """An instance for each value in column `by` of an order table. Keywords are `read`'s."""
     return _read(source, ReadOptions.of(options), by)
 
 

@@ -23,6 +23,7 @@ _MARKS = (
 )
 _WESTERN_PAGES = ("cp1252", "cp850", "mac_roman")
 _WESTERN_LETTERS = frozenset("áàâãäåæçéèêëíìîïñóòôõöøúùûüßœÁÀÂÃÄÅÆÇÉÈÊÍÑÓÔÕÖØÚÜ°ºª€£³²\xa0")
+_STRAY = re.compile("[\udc80-\udcff]")
 _SAMPLE = 2**16
 
 
@@ -62,19 +63,20 @@ def decode(data: bytes, path: FilePath, encoding: str | None = None) -> Decoded:
     """`data` as text. A byte-order mark decides, then `encoding`, then the bytes themselves."""
     marked = next((name for mark, name in _MARKS if data.startswith(mark)), None)
     known = marked or encoding or _evident_encoding(data)
-    assumed = None if known else _code_page(data)
+    assumed = None
     try:
-        text = data.decode(known or assumed or "latin-1")
+        text, assumed = (data.decode(known), None) if known else _guess(data)
     except LookupError:
         raise InputError(f"--encoding {encoding} is unknown. Try utf-8 or cp1252.") from None
     except UnicodeError as error:
         line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
         remedy = "Save it again as UTF-8, or name its --encoding."
-        raise fault(path, line, f"this is not {known or assumed} text. {remedy}") from None
+        raise fault(path, line, f"this is not {known} text. {remedy}") from None
     # Joined files have marks inside, and DOS programs end theirs with Ctrl-Z.
-    text = text.replace("\ufeff", "").rstrip("\x1a\0")
-    if "\0" in text:
+    text = text.replace("\ufeff", "").rstrip("\x1a")
+    if "\0" in text and re.search("[\x01-\x08]", text[:_SAMPLE]):
         raise InputError(f"{path}: this is not a text file. Save it as CSV or XLSX.")
+    text = text.replace("\0", "")  # the padding of fixed-width exports
     if not text or text.isspace():
         raise InputError(f"{path}: the file is empty. Export or copy it again.")
     text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
@@ -102,6 +104,22 @@ def _evident_encoding(data: bytes) -> str | None:
     except UnicodeDecodeError:
         return None
     return "utf-8"
+
+
+def _guess(data: bytes) -> tuple[str, str]:
+    """The text of a file that does not show its encoding, and the encoding assumed."""
+    mixed = data.decode("utf-8", "surrogateescape")
+    strays = len(_STRAY.findall(mixed, 0, 100 * _SAMPLE))
+    if 2 * strays < len(re.findall(r"[^\0-\x7f]", mixed[: 100 * _SAMPLE])):
+        # UTF-8, into which a few bytes of another program's were pasted.
+        text = _STRAY.sub(lambda stray: _as_western(stray[0]), mixed)
+        return text, "UTF-8 with some cp1252"
+    page = _code_page(data)
+    return data.decode(page, "replace"), page
+
+
+def _as_western(stray: str) -> str:
+    return stray.encode("utf-8", "surrogateescape").decode("cp1252", "replace")
 
 
 def _code_page(data: bytes) -> str:

@@ -6,11 +6,14 @@ import re
 import zipfile
 import zlib
 from collections.abc import Iterator
+from decimal import Decimal
+from itertools import islice
 from typing import Any
 
 from python_calamine import CalamineError, CalamineSheet, CalamineWorkbook, SheetVisibleEnum
 
 from jobprp_milp.errors import InputError, TooLargeError
+from jobprp_milp.formats.numbers import Stored
 from jobprp_milp.formats.sheet import Row, Sheet
 from jobprp_milp.formats.text import FilePath
 
@@ -37,7 +40,7 @@ def read_tabs(data: bytes, path: FilePath, wanted: str | None = None) -> dict[st
         raise InputError(f"{path}: the workbook is empty. Export it again.")
     several = len(book.sheet_names) > 1
     return {
-        name: Sheet(f"{path}, sheet {name}" if several else str(path), _rows(tab), typed=True)
+        name: Sheet(f"{path}, sheet {name}" if several else str(path), _rows(tab))
         for name, tab in filled.items()
     }
 
@@ -46,8 +49,9 @@ def cell_text(value: Any) -> str:
     """A stored value as the user sees it: `3` for 3.0, and a date without its midnight."""
     if isinstance(value, str):
         return value.strip()
-    if isinstance(value, float):
-        return str(int(value)) if value.is_integer() else f"{value:.15g}"
+    if isinstance(value, float | Decimal):
+        value = float(value)
+        return str(int(value)) if value.is_integer() else Stored(f"{value:.15g}")
     if isinstance(value, datetime.datetime):
         return str(value).removesuffix(" 00:00:00")
     return str(value)
@@ -65,14 +69,25 @@ def _names(book: CalamineWorkbook, path: FilePath, wanted: str | None) -> list[s
 
 def _rows(tab: CalamineSheet) -> Iterator[Row]:
     top, left = tab.start or (0, 0)
-    margin = [""] * left
-    filled = (row for row in enumerate(tab.iter_rows()) if any(cell != "" for cell in row[1]))
-    offset = None
-    for index, row in filled:
-        offset = top + 1 - index if offset is None else offset
-        cells = [cell.strip() if type(cell) is str else cell_text(cell) for cell in row]
+    # A cell that is merged downwards, as an order's id often is, stands for each of its rows.
+    merges: dict[int, list[tuple[int, int]]] = {}
+    for (first, column), (last, _) in tab.merged_cell_ranges or []:
+        if last > first:
+            merges.setdefault(first, []).append((column, last))
+    carried: dict[int, tuple[int, str]] = {}
+    # The iterator starts at the sheet's first row, but at the data's first column.
+    for index, row in enumerate(islice(tab.iter_rows(), top, None), top):
+        cells = [""] * left + [
+            cell.strip() if type(cell) is str else cell_text(cell) for cell in row
+        ]
+        for column, last in merges.get(index, ()):
+            if column < len(cells):
+                carried[column] = last, cells[column]
         if any(cells):
-            yield index + offset, margin + cells if left else cells
+            for column, (last, text) in carried.items():
+                if index <= last:
+                    cells[column] = text
+            yield index + 1, cells
 
 
 def _check_size(data: bytes, path: FilePath) -> None:

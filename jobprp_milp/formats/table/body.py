@@ -18,7 +18,7 @@ from jobprp_milp.problem import some
 MAX_ROWS = 1_050_000
 _MOST_SHOWN = 10
 _TOTAL = re.compile(r"(?i)(grand |sub)?(totals?|totaux|sum|summe|suma|soma|gesamt\w*)\b")
-_RULE = re.compile(r"[-=+_: ]+")
+_RULE = re.compile(r"[-=+_: ]+|```\w*")
 
 Key = TypeVar("Key", bound=Hashable)
 Value = TypeVar("Value")
@@ -108,6 +108,9 @@ def read_body(sheet: Sheet, rows: Iterable[Row], columns: Columns) -> Body:
         picked.append(pick(cells))
         if len(picked) > MAX_ROWS:
             raise TooLargeError(f"{sheet.name}: over the limit of {MAX_ROWS:,} rows. Split it.")
+    if picked and body.numbers[-1] == number and _is_grand_total(cells, picked):
+        remarks.append(f"{body.numbers.pop()} (a total)")
+        picked.pop()
     if remarks:
         body.warn(f"left out, as not an order line: row {some(remarks, 5)}.")
     if not picked:
@@ -121,12 +124,13 @@ def _is_remark(cells: list[str], placing: list[int]) -> bool:
     filled = list(filter(None, cells))
     if all(map(_RULE.fullmatch, filled)):
         return True
-    sentence = len(filled) == 1 and (filled[0].count(" ") > 1 or filled[0].startswith("# "))
-    total = _TOTAL.match(filled[0]) is not None
-    return (sentence and cells[0] == filled[0]) or (
-        total
-        and not any(
-            cells[column] not in ("", filled[0]) and not cells[column].isdigit()
-            for column in placing
-        )
-    )
+    if filled == cells[:1] and (cells[0].count(" ") > 1 or cells[0].startswith("# ")):
+        return True
+    placed = any(cells[column] not in ("", filled[0]) for column in placing)
+    return _TOTAL.match(filled[0]) is not None and not placed
+
+
+def _is_grand_total(cells: list[str], picked: list[tuple[str, ...]]) -> bool:
+    """Whether the last row is a total, which may sum even the aisles."""
+    label = next(filter(None, cells)).rstrip(": ")
+    return _TOTAL.fullmatch(label) is not None and not any(label in row for row in picked[:-1])

@@ -40,7 +40,8 @@ def decode_codes(
         return _decode(codes, options.location_code, layout, options)
     blocks = len(layout.cross_aisles) - 1 if layout else 1
     short = _decode(codes, "aisle-position", layout, options)
-    long = _decode(codes, ("block" if blocks > 1 else "zone") + "-aisle-position", layout, options)
+    lead = "block" if blocks > 1 else "zone"
+    long = _decode(codes, f"{lead}-aisle-position", layout, options)
     short_fits, long_fits = (len(way.places) >= _FITS * len(codes) for way in (short, long))
     if not long_fits:
         return max(short, long, key=lambda way: len(way.places))
@@ -53,7 +54,7 @@ def decode_codes(
     code = next(iter(long.places))
     first, second, third = _split(code, layout)[:3]
     raise AmbiguousCodesError(
-        f"the code {shown(code)} may be aisle {first}, position {second}, or {long.form.split('-')[0]} "
+        f"the code {shown(code)} may be aisle {first}, position {second}, or {lead} "
         f"{first}, aisle {second}, position {third}. Give --location-code aisle-position or "
         f"--location-code {long.form}; several blocks need a --layout."
     )

@@ -14,7 +14,7 @@ def frame_sheet(frame: "pandas.DataFrame") -> Sheet:
     """The frame's cells. Rows are numbered from 0, as `iloc` does; a named index is a column."""
     if any(name is not None and name not in frame.columns for name in frame.index.names):
         frame = frame.reset_index(allow_duplicates=True)
-    return Sheet("DataFrame", _rows(frame), typed=True)
+    return Sheet("DataFrame", _rows(frame))
 
 
 def _rows(frame: "pandas.DataFrame") -> Iterator[Row]:

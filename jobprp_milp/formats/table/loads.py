@@ -19,22 +19,23 @@ class Amounts(NamedTuple):
     meaning: str
 
 
-def find_decimal(body: Body, roles: tuple[str, ...], stated: str | None) -> str | None:
+def find_decimal(body: Body, roles: tuple[str, ...], usual: str | None) -> str | None:
     """The decimal mark of some columns, or None if they leave it open."""
-    if stated or body.sheet.typed:
-        return stated or "."
-    texts = {text for role in roles for text in body.cells.get(role, ())}
-    return decimal_mark(texts, body.sheet.decimal)
+    return decimal_mark({text for role in roles for text in body.cells.get(role, ())}, usual)
 
 
 def read_amounts(body: Body, stated_decimal: str | None) -> Amounts:
     """The load is the weight or the volume if the table has one, else the pieces, else the rows."""
     measure = _measure(body)
-    decimal = find_decimal(body, ("quantity", *MEASURES), stated_decimal)
+    roles = ("quantity", *MEASURES)
+    decimal = stated_decimal or find_decimal(body, roles, body.sheet.decimal)
     quantities: list[float] = [1] * len(body.numbers)
     pieces = "1 for each row"
     if "quantity" in body.cells:
-        quantities, pieces = _numbers(body, "quantity", decimal), body.columns.name("quantity")
+        # Among whole counts, `1.200` is as likely a thousand as a fraction, in any kind of file.
+        counts = not stated_decimal and any(map(str.isdecimal, body.cells["quantity"]))
+        mark = find_decimal(body, roles, None) if counts else decimal
+        quantities, pieces = _numbers(body, "quantity", mark), body.columns.name("quantity")
         if 0 in quantities:
             rows = [str(row) for row, n in zip(body.numbers, quantities, strict=True) if n == 0]
             body.warn(f"the quantity is 0 in row {some(rows, 5)}. The picker still stops there.")
@@ -61,19 +62,19 @@ def _measure(body: Body) -> str | None:
 
 
 def _numbers(body: Body, role: str, decimal: str | None) -> list[float]:
-    name = body.columns.name(role)
+    noun = role.replace("_", " ")
 
     def convert(text: str) -> float:
         if not text:
-            raise ValueError(f"the {role} ({name}) is empty. Fill it in.")
+            raise ValueError(f"the {noun} is empty. Fill it in.")
         try:
             value = parse_number(text, decimal)
         except ValueError as error:
             remedy = "" if "--decimal" in str(error) else ". Correct it."
-            raise ValueError(f"the {role} {shown(text)} {error}{remedy}") from None
+            raise ValueError(f"the {noun} {shown(text)} {error}{remedy}") from None
         if value < 0:
             raise ValueError(
-                f"the {role} {shown(text)} is negative. Correct it, or remove the row."
+                f"the {noun} {shown(text)} is negative. Correct it, or remove the row."
             )
         return int(value) if value.is_integer() else value
 

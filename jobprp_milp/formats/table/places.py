@@ -103,7 +103,7 @@ def _by_address(
 
 def _by_coordinates(body: Body, layout: BlockLayout, options: ReadOptions) -> Placing:
     roles = ("x", "y") if body.cells.keys() >= {"x", "y"} else ("xy",)
-    decimal = find_decimal(body, ("x", "y"), options.decimal) if len(roles) > 1 else "."
+    decimal = options.decimal or find_decimal(body, ("x", "y"), body.sheet.decimal)
 
     def point(key: tuple[str, ...]) -> list[float]:
         words = key if len(key) > 1 else _pair(key[0])
