@@ -5,6 +5,7 @@ from typing import Any
 
 from jobprp_milp.errors import InputError
 from jobprp_milp.formats.draft import Draft
+from jobprp_milp.formats.layout_file import read_layout
 from jobprp_milp.formats.options import ReadOptions, flag
 from jobprp_milp.formats.text import FilePath
 from jobprp_milp.problem import Line
@@ -26,8 +27,6 @@ def given_layout(options: ReadOptions) -> Layout | None:
         )
     if options.layout is None or isinstance(options.layout, Layout):
         return options.layout
-    from jobprp_milp.formats.layout_file import read_layout
-
     return read_layout(options.layout)
 
 

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 from jobprp_milp.errors import InputError
 from jobprp_milp.formats.draft import Draft
+from jobprp_milp.formats.foodmart import read_foodmart
 from jobprp_milp.formats.geometry import relocated
 from jobprp_milp.formats.henn import read_henn
 from jobprp_milp.formats.hessler_irnich import read_hessler_irnich
@@ -89,8 +90,6 @@ def _file_content(path: Path, options: ReadOptions) -> Draft | list[Sheet]:
     if re.search(r"(?im)^\s*(TYPE\s*:\s*Order_batching|(PICKER_CAPACITY|NUM_AISLES)\s*:)", head):
         return read_hessler_irnich(text, path)
     if re.search(r"(?im)^\s*//\s*NbLocations", head):
-        from jobprp_milp.formats.foodmart import read_foodmart
-
         return read_foodmart(text, path)
     return [text_sheet(decoded, path)]
 

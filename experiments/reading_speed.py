@@ -1,0 +1,88 @@
+"""Time and memory to read a large table of order lines, as CSV and as a workbook."""
+
+import argparse
+import csv
+import json
+import random
+import subprocess
+import sys
+import tempfile
+from collections.abc import Iterator
+from pathlib import Path
+
+import common
+from openpyxl import Workbook
+
+# A process of its own, so that the peak of memory is the reader's.
+_MEASURE = """
+import json, resource, sys, time
+start = time.perf_counter()
+import jobprp_milp as jp
+instance = jp.read(sys.argv[1], capacity=1000, aisles=40, cells=100)
+seconds = time.perf_counter() - start
+peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
+print(json.dumps([sum(len(order.lines) for order in instance.orders), seconds, peak]))
+"""
+
+
+def export_rows(lines: int) -> Iterator[list[object]]:
+    """A header and seeded order lines, three to an order, in eight columns."""
+    rng = random.Random(0)
+    yield ["Order No", "Date", "SKU", "Description", "Location", "Qty", "Unit weight", "Customer"]
+    for line in range(lines):
+        order, article = line // 3, rng.randrange(40_000)
+        yield [
+            f"{order:08d}",
+            f"2026-03-{1 + order % 28:02d}",
+            f"SKU-{article:06d}",
+            f"Article {article}, boxed",
+            f"A-{1 + article % 40:02d}-{1 + article // 400:03d}",
+            rng.randint(1, 6),
+            (1 + article % 250) / 100,
+            f"Customer {order % 9_000}",
+        ]
+
+
+def write_csv(path: Path, lines: int) -> None:
+    with path.open("w", encoding="utf-8", newline="") as file:
+        csv.writer(file).writerows(export_rows(lines))
+
+
+def write_xlsx(path: Path, lines: int) -> None:
+    book = Workbook(write_only=True)
+    sheet = book.create_sheet()
+    for row in export_rows(lines):
+        sheet.append(row)
+    book.save(path)
+
+
+def measure(path: Path, lines: int) -> dict[str, str]:
+    """One row of the report."""
+    command = [sys.executable, "-c", _MEASURE, str(path)]
+    output = subprocess.run(command, check=True, stdout=subprocess.PIPE).stdout
+    found, seconds, peak = json.loads(output)
+    if found != lines:
+        sys.exit(f"{path}: {found:,} of {lines:,} lines were read")
+    return {
+        "format": path.suffix[1:].upper(),
+        "lines": f"{lines:,}",
+        "file, MB": f"{path.stat().st_size / 1e6:.0f}",
+        "seconds, with imports": f"{seconds:.1f}",
+        "peak memory, MB": f"{peak / 1e6:.0f}",
+    }
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("data", nargs="?", help="unused: the lines are generated")
+    parser.add_argument("--lines", type=int, default=500_000)
+    lines, rows = parser.parse_args().lines, []
+    with tempfile.TemporaryDirectory() as folder:
+        for name, write in (("lines.csv", write_csv), ("lines.xlsx", write_xlsx)):
+            write(Path(folder) / name, lines)
+            rows.append(measure(Path(folder) / name, lines))
+    common.write_report("reading_speed", "Reading order lines", common.markdown_table(rows))
+
+
+if __name__ == "__main__":
+    main()
