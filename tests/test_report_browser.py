@@ -83,7 +83,7 @@ def test_text_stays_text(show):
 def test_each_batch_prints_on_a_page_of_its_own(show, paper):
     waves = {
         f"{lines} lines": jp.solve(named_instance(orders=lines, capacity=lines), method="fifo")
-        for lines in (30, 70, 120)
+        for lines in (30, 64, 110)
     }
     page = show(waves | {"matrix": matrix_result()})
     assert printed_pages(page, paper) == 1 + page.locator(".batch").count()
@@ -111,11 +111,12 @@ def test_a_thousand_batches_can_be_searched_and_reached(show):
     assert page.locator(".batch").count() == 1000
 
     page.fill("#find", "177")
-    expect(page.locator("#found")).to_have_text("1 of 1000 batches", timeout=60_000)
+    page.wait_for_selector(".filtered")
+    assert page.inner_text("#found") == "1 of 1000 batches"
     assert page.locator(".batch:not([hidden])").get_attribute("id") == "batch-1-89"
     assert page.locator(".match").count() == len(instance.orders[177].lines)
     assert printed_pages(page) == 1
 
     page.click("#index summary")
     page.click("#index a[href='#batch-1-990']")
-    expect(page.locator("#batch-1-990 h2")).to_be_in_viewport(timeout=60_000)
+    assert 0 <= page.locator("#batch-1-990 h2").bounding_box()["y"] < 200

@@ -35,7 +35,7 @@ def best_known_values(
     least: dict[tuple[str, ...], float] = {}
     for parts, value in _rows(table, reading):
         least[parts] = min(value, least.get(parts, value))
-    values = {file: value for file in files if (value := _match(file, least)) is not None}
+    values = {file: found for file in files if (found := _match(file, least)) is not None}
     if unmatched := [file.name for file in files if file not in values]:
         warnings.warn(
             f"{table}: has no value for {some(unmatched, 3)}. A row must name the end of the "
@@ -69,7 +69,7 @@ def _rows(table: Path, reading: Mapping[str, Any]) -> Iterator[_Known]:
     for line, row in rows:
         if row.get(name) and row.get(value) and _same_problem(row, reading):
             try:
-                number = parse_number(row[value], "." if sheet.typed else decimal)
+                number = parse_number(row[value], decimal)
             except ValueError as error:
                 cause = f"{value} {shown(row[value])} {error}. Give a distance."
                 raise fault(table, line, cause) from None

@@ -65,7 +65,7 @@ def bench(
 
     if seeds is not None and "seed" in solving:
         raise InputError("--seed and --seeds both choose the seeds. Give one.")
-    settings = Settings(**({"threads": 1} | solving))
+    settings = Settings(threads=solving.pop("threads", 1), **solving)
     methods = [name.strip() for name in ",".join(method or [settings.method]).split(",")]
     chosen = [settings.seed] if seeds is None else parse_seeds(seeds)
     campaign = Campaign(files, methods, chosen, settings, reading, best_known, retry_failed)

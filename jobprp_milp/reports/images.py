@@ -14,7 +14,7 @@ from jobprp_milp.plan import Result
 from jobprp_milp.reports.picks import pick_lists
 from jobprp_milp.reports.plots import draw_batch, panel_size
 from jobprp_milp.reports.sketch import canvas_of
-from jobprp_milp.reports.summary import counted, number
+from jobprp_milp.reports.summary import counted, label, number
 
 #: Beyond this an image is too large to read. The HTML report has every map.
 MAX_PANELS = 60
@@ -43,7 +43,7 @@ def write_image(waves: Mapping[str, Result], path: Path) -> None:
         ax = figure.add_axes((column / columns, bottom, 1 / columns, (height - 0.4) / size[1]))
         draw_batch(ax, result, canvas, pick_list)
         if name:
-            ax.set_title(f"{name} · {ax.get_title()}", fontsize=10, parse_math=False)
+            ax.set_title(f"{label(name, 28)} · {ax.get_title()}", fontsize=10, parse_math=False)
 
     count = sum(len(result.plan.batches) for result in waves.values())
     distance = sum(result.distance for result in waves.values())

@@ -47,11 +47,11 @@ def plot_batch(result: Result, batch: int = 1, ax: Axes | None = None) -> Axes:
 
 def plot_plan(result: Result, ax: Axes | None = None) -> Axes:
     """All walks together, a colour to a batch."""
-    canvas, lists = canvas_of(result.instance), list(pick_lists(result))
-    if isinstance(result.instance.layout, BlockLayout):
-        width, height = panel_size(canvas)
+    layout, lists = result.instance.layout, list(pick_lists(result))
+    if isinstance(layout, BlockLayout):
+        width, height = panel_size(canvas_of(result.instance))
         ax = ax or _new_axis((width + 1, height))
-        _draw_all_walks(ax, result, canvas, lists)
+        _draw_all_walks(ax, result, layout, lists)
     else:
         ax = ax or _new_axis((7.5, 4.5))
         _draw_all_strips(ax, result, lists)
@@ -109,22 +109,26 @@ def _draw_floor(ax: Axes, canvas: Canvas) -> None:
         ax.text(x, y, note, fontsize=8, color="dimgray", ha="center", va="center", parse_math=False)
     across, along = _units(canvas, [canvas.low, canvas.high]).T
     ax.set(xlim=across, ylim=along)
+    if not canvas.racks:
+        ax.set_aspect("equal")  # A strip has nothing to fill a tall axis with.
     ax.set_axis_off()
 
 
-def _draw_all_walks(ax: Axes, result: Result, canvas: Canvas, lists: list[PickList]) -> None:
+def _draw_all_walks(ax: Axes, result: Result, layout: BlockLayout, lists: list[PickList]) -> None:
+    canvas = canvas_of(result.instance)
     _draw_floor(ax, canvas)
     few = len(lists) <= _COLOURS
     # Each walk is shifted a little, or the last would hide the others in every shared aisle.
     shifts = np.linspace(-5, 5, len(lists) + 2)[1:-1, None] / canvas.scale
     for pick_list, shift in zip(lists, shifts, strict=True):
-        sketch = sketch_of(result.instance, canvas, pick_list.halts)
+        places = [halt.place for halt in pick_list.halts]
         colour = f"C{(pick_list.number - 1) % _COLOURS}"
-        line, stops = _units(canvas, sketch.line) + shift, _units(canvas, sketch.stops) + shift
+        line = np.array(layout.path(places, result.instance.routing)) + shift
+        stops = np.array([layout.coordinates(place) for place in places]) + shift
         label = f"batch {pick_list.number}"
         ax.plot(*line.T, color=colour, linewidth=1, alpha=1 if few else 0.3, label=label)
         ax.plot(*stops.T, "o", color=colour, markersize=3.5)
-    ax.plot(*_units(canvas, sketch.depots).T, "s", color="black", markersize=8)
+    ax.plot(*layout.depot_coordinates, "s", color="black", markersize=8)
     if few:
         ax.legend(loc="center left", bbox_to_anchor=(1, 0.5), frameon=False, fontsize=9)
 

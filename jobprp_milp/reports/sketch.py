@@ -9,6 +9,7 @@ from itertools import accumulate, groupby, pairwise
 from typing import NamedTuple
 
 from jobprp_milp.problem import Instance
+from jobprp_milp.reports import summary
 from jobprp_milp.reports.picks import Halt
 from jobprp_milp.warehouse import BlockLayout
 
@@ -63,7 +64,7 @@ def canvas_of(instance: Instance) -> Canvas:
     low = min(across) * scale[0] - 40, min(along) * scale[1] - 28
     high = max(across) * scale[0] + 56, max(along) * scale[1] + 14
     names = zip(layout.aisles, _aisle_names(instance, layout), strict=True)
-    notes = [Text((x * scale[0], low[1] + 9), name) for x, name in names]
+    notes = [Text((x * scale[0], low[1] + 9), summary.label(name, 9)) for x, name in names]
     return Canvas(low, high, scale, _racks(layout, scale), notes)
 
 

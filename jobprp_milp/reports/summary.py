@@ -61,6 +61,12 @@ def counted(count: int, one: str, many: str = "") -> str:
     return f"{count:,} {one if count == 1 else many or one + 's'}"
 
 
+def label(text: str, most: int) -> str:
+    """A user's text for a drawing: short, and without the control characters that break SVG."""
+    text = "".join(character if character.isprintable() else " " for character in text)
+    return text if len(text) <= most else text[: most - 1] + "…"
+
+
 def _baseline(result: Result) -> tuple[float, str]:
     from jobprp_milp.arrays import to_arrays
     from jobprp_milp.scaling import from_units
