@@ -1,0 +1,140 @@
+"""The search as its callers see it: a first plan, then annealing of the whole or of its parts."""
+
+from collections.abc import Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+
+from metaheuristic.compiled import Ints
+from metaheuristic.fifo import fifo
+from metaheuristic.problem import Problem, assignment_cost, fork, least_batches, single_costs
+from metaheuristic.search.annealer import Found, batches_of, renumbered
+from metaheuristic.search.jobs import Board, anneal_parts, anneal_whole, construct, find_parts
+from metaheuristic.search.pool import Pool
+from metaheuristic.search.schedule import Schedule
+from metaheuristic.search.worker import Job, Worker
+
+#: A wave is annealed in parts from this many orders and batches on.
+_FEWEST_ORDERS_IN_PARTS, _FEWEST_BATCHES_IN_PARTS = 400, 24
+#: A cycle over a wave in parts takes about this many rounds, within limits on each round's effort.
+_ROUNDS, _LEAST_EFFORT, _MOST_EFFORT = 12, 50, 2_000
+
+
+class Search:
+    """Improves a plan for as long as `advance` is called. One thread calls it at a time.
+
+    With `repeatable`, an iteration is a fixed amount of work, so the same generator, threads and
+    calls give the same plan. Without, iterations adapt to the speed of the tours, and take about a
+    hundredth of a second each.
+    """
+
+    def __init__(
+        self,
+        problem: Problem,
+        rng: np.random.Generator,
+        start: Ints | None = None,
+        *,
+        threads: int = 1,
+        repeatable: bool = True,
+    ) -> None:
+        self._problem, self._pool = fork(problem), Pool()
+        self._workers = [Worker(problem, stream, repeatable) for stream in rng.spawn(threads)]
+        self._executor = ThreadPoolExecutor(threads - 1) if threads > 1 else None
+        self._singles = single_costs(self._problem)
+        longest_first = np.argsort(-self._singles, kind="stable")
+        first = np.empty_like(longest_first)
+        first[longest_first] = fifo(problem._replace(weights=problem.weights[longest_first]))
+        self._board = Board(Found(first, assignment_cost(self._problem, first)))
+        if start is not None:
+            self.adopt(start)
+        self._iterations = self._search()
+
+    @property
+    def best(self) -> Ints:
+        """The best assignment so far."""
+        return renumbered(self._board.best.assignment)
+
+    @property
+    def best_cost(self) -> int:
+        """The length of `best`."""
+        return self._board.best.cost
+
+    def advance(self, iterations: int = 1, progress: float | None = None) -> None:
+        """Search on. `progress` is the share of the budget used, if the budget has an end."""
+        self._board.budget.progress = progress
+        for _ in range(iterations):
+            next(self._iterations)
+
+    def adopt(self, assignment: Ints) -> None:
+        """Take over a feasible plan if it is better than `best`."""
+        assignment = renumbered(assignment)
+        self._board.offer(Found(assignment, assignment_cost(self._problem, assignment)))
+
+    def seen(self) -> tuple[Ints, Ints]:
+        """Distinct batches of good recent plans, `members[starts[b]:starts[b + 1]]`, ascending.
+
+        There are at most `pool.MOST_BATCHES`. The best plan's come last.
+        """
+        self._pool.add(*batches_of(self._board.best.assignment))
+        return self._pool.batches()
+
+    def _search(self) -> Iterator[None]:
+        board, workers, problem = self._board, self._workers, self._problem
+        yield from self._run([construct(workers[0], board, self._singles)])
+        large = len(problem.weights) >= _FEWEST_ORDERS_IN_PARTS
+        if not (large and least_batches(problem) >= _FEWEST_BATCHES_IN_PARTS):
+            yield from self._run([anneal_whole(worker, board) for worker in workers])
+        schedule = Schedule(board.budget, longest=np.inf)
+        while True:
+            schedule.begin_cycle()
+            board.current = Found(board.best.assignment.copy(), board.best.cost)
+            while schedule.phase < 1:
+                yield from self._round(schedule)
+
+    def _round(self, schedule: Schedule) -> Iterator[None]:
+        """Split the current plan's batches anew, and anneal each part once."""
+        board, workers = self._board, self._workers
+        effort = min(max(schedule.effort / _ROUNDS, _LEAST_EFFORT), _MOST_EFFORT)
+        parts: list[Ints] = []
+        yield from self._run([find_parts(workers[0], board.current.assignment, parts)])
+        shares = [parts[number :: len(workers)] for number in range(len(workers))]
+        yield from self._run(
+            [
+                anneal_parts(worker, board, share, schedule.temperature, effort)
+                for worker, share in zip(workers, shares, strict=True)
+            ]
+        )
+        schedule.spend(effort)
+
+    def _run(self, jobs: Sequence[Job[None]]) -> Iterator[None]:
+        """Run a job on each worker to its end, yielding after each slice of them all."""
+        busy = list(zip(self._workers, jobs, strict=False))
+        while busy:
+            (worker, job), *others = busy
+            submit = self._executor.submit if self._executor else None
+            futures = [submit(helper.run_slice, task) for helper, task in others if submit]
+            unfinished = [worker.run_slice(job), *(future.result() for future in futures)]
+            busy = [pair for pair, more in zip(busy, unfinished, strict=True) if more]
+            self._collect()
+            yield
+
+    def _collect(self) -> None:
+        """Take in what the workers found, in a fixed order and while none of them runs."""
+        board = self._board
+        for worker in self._workers:
+            for orders, found in board.reports.pop(worker, []):
+                members, starts = batches_of(found.assignment)
+                if orders is None:
+                    board.offer(found)
+                    self._pool.add(members, starts)
+                else:
+                    board.replace(orders[members], starts, found.cost)
+                    self._pool.add(orders[members], starts)
+        board.offer(board.current)
+
+
+def warm_up(problem: Problem) -> None:
+    """Compile or load the kernels."""
+    rows = np.zeros(3, np.int64)
+    tiny = problem._replace(bits=problem.bits[rows], weights=problem.weights[rows])
+    Search(tiny, np.random.default_rng(0)).advance(2)

@@ -1,0 +1,88 @@
+"""A good first plan in about linear time: fill one cart after another from a moving window."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from metaheuristic.compiled import Bits, Floats, Ints, inlined, kernel
+from metaheuristic.fifo import fifo
+from metaheuristic.problem import Problem, tour_lengths
+from metaheuristic.search.worker import Job, Worker
+
+_BATCH, _LOAD, _SIZE, _PLACED = range(4)
+#: A cart's tour is longer than its orders' own, so an order is worth more than its share of its own.
+_MARKUP = 1.5
+
+
+class _Line(NamedTuple):
+    """The orders in waiting, and the open cart."""
+
+    queue: Ints  # placed orders first, the others in their first sequence
+    worth: Floats  # [order]: about what it would cost in a later cart
+    assignment: Ints
+    cart: Ints  # indexed by the constants above
+    union: Bits
+    candidates: Ints  # as long as the window, like the next
+    lengths: Ints
+
+
+class Greedy:
+    """A cart starts with the first order in `queue`, then takes the best of the next `window`."""
+
+    def __init__(self, problem: Problem, queue: Ints, singles: Ints, window: int) -> None:
+        shares = np.maximum(problem.weights / problem.capacity, 1 / problem.max_orders)
+        cart = np.array([-1, 0, problem.max_orders, 0])
+        assignment, (candidates, lengths) = np.zeros_like(queue), np.zeros((2, window), np.int64)
+        worth, union = _MARKUP * shares * singles, problem.scratch.copy()
+        self._problem = problem
+        self._line = _Line(queue.copy(), worth, assignment, cart, union, candidates, lengths)
+
+    def place(self, worker: Worker, count: int) -> Job[Ints]:
+        """Place orders until there are `count`. The plan has the others first in, first out."""
+        line = self._line
+        while line.cart[_PLACED] < count:
+            worker.charge(tours=_place(self._problem, line, count, worker.tours_per_slice))
+            yield
+        rest = line.queue[count:]
+        waiting = self._problem._replace(weights=self._problem.weights[rest])
+        line.assignment[rest] = line.cart[_BATCH] + 1 + fifo(waiting)
+        return line.assignment.copy()
+
+
+@kernel
+def _place(problem: Problem, line: _Line, until: int, most_tours: int) -> int:
+    """Place orders up to `until`, or for about `most_tours`. Returns the tours that it took."""
+    queue, cart, tours = line.queue, line.cart, 0
+    while cart[_PLACED] < until and tours < most_tours:
+        front, count = cart[_PLACED], 0
+        if cart[_SIZE] < problem.max_orders:
+            for position in range(front, min(front + len(line.candidates), len(queue))):
+                line.candidates[count] = queue[position]
+                count += cart[_LOAD] + problem.weights[queue[position]] <= problem.capacity
+        tour_lengths(problem, line.union, problem.bits, line.candidates[:count], line.lengths)
+        order, least = queue[front], np.inf
+        for position in range(count):
+            net = line.lengths[position] - line.worth[line.candidates[position]]
+            if net < least:
+                order, least = line.candidates[position], net
+        if not count:
+            cart[_BATCH], cart[_LOAD], cart[_SIZE] = cart[_BATCH] + 1, 0, 0
+        for word in range(len(line.union)):
+            kept = line.union[word] if count else np.uint64(0)
+            line.union[word] = kept | problem.bits[order, word]
+        line.assignment[order] = cart[_BATCH]
+        cart[_LOAD] += problem.weights[order]
+        cart[_SIZE] += 1
+        cart[_PLACED] += 1
+        _to_front(queue, front, order)
+        tours += count + 1
+    return tours
+
+
+@inlined
+def _to_front(queue: Ints, front: int, order: int) -> None:
+    """Move `order` to `front`, and those that it passes one back."""
+    passed, queue[front] = queue[front], order
+    while passed != order:
+        front += 1
+        passed, queue[front] = queue[front], passed

@@ -1,0 +1,165 @@
+"""The compiled loop of simulated annealing: exchanges between two carts, with overload at a price.
+
+Where carts are 98% full, nearly every exchange overloads one. Allowing that, and raising its price
+whenever the plan stays overloaded for long, lets a chain of exchanges pass the excess on.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from metaheuristic.compiled import Bits, Floats, Ints, inlined, inner, kernel
+from metaheuristic.problem import Problem
+from metaheuristic.randomness import below
+from metaheuristic.search.carts import NONE, Carts, Pair, length_after, mate, transfer
+
+#: Of 1,024 moves, those below each number: shift one order, trade two for one, two for two.
+#: The others swap two orders.
+_SHIFT, _TWO_FOR_ONE, _TWO_FOR_TWO, _KINDS = 100, 500, 550, 1024
+#: The price of overload is reviewed after this many moves per order, and changes by this factor.
+_REVIEW, _PRICE_STEP = 10, 1.02
+#: Quantiles of the exponential distribution: a move may add that many temperatures.
+_TOLERANCES = -np.log((np.arange(_KINDS) + 0.5) / _KINDS)
+
+_WHOLE = ("cost", "overloaded", "best_cost", "latest_cost", "since_review", "was_feasible")
+_REAL = ("temperature", "price", "least_price", "most_price", "surcharge", "hopeless")
+STATUS = np.dtype([(name, np.int64) for name in _WHOLE] + [(name, np.float64) for name in _REAL])
+#: A record of the type `STATUS`. An overloaded cart pays `price * (excess + surcharge)`, and an
+#: exchange that would have to save more than `hopeless` is dropped without routing it.
+Status = np.void
+
+
+class Chain(NamedTuple):
+    """The state of one annealing run besides its plan."""
+
+    status: np.ndarray  # one record
+    stream: Bits
+    neighbours: Ints  # [order, rank]; may have no columns
+    best: Ints  # the best assignment that overloads no cart
+    latest: Ints  # a recent one
+    tours: Ints  # one number: the tours routed in this call
+    tolerances: Floats = _TOLERANCES
+
+
+@kernel
+def anneal(problem: Problem, plan: Carts, chain: Chain, moves: int, most_tours: int) -> int:
+    """Try `moves` exchanges, or until `most_tours` tours are routed. Returns the number tried."""
+    status, orders = chain.status[0], len(problem.weights)
+    chain.tours[0] = 0
+    for move in range(moves):
+        if chain.tours[0] >= most_tours:
+            return move
+        if _try_exchange(problem, plan, chain, status) and not status["overloaded"]:
+            _keep(plan, chain, status)
+        status["since_review"] += 1
+        if status["since_review"] >= _REVIEW * orders:
+            if not status["overloaded"]:
+                _keep(plan, chain, status)
+            price = status["price"] * (1 / _PRICE_STEP if status["was_feasible"] else _PRICE_STEP)
+            status["price"] = min(max(price, status["least_price"]), status["most_price"])
+            status["since_review"] = status["was_feasible"] = 0
+    return moves
+
+
+@inner
+def _keep(plan: Carts, chain: Chain, status: Status) -> None:
+    """Note a plan without overload: if it is the best, or the first since the last review."""
+    if status["cost"] < status["best_cost"]:
+        status["best_cost"] = status["cost"]
+        for order in range(len(chain.best)):
+            chain.best[order] = plan.cart_of[order]
+    if not status["was_feasible"]:
+        status["was_feasible"], status["latest_cost"] = 1, status["cost"]
+        for order in range(len(chain.latest)):
+            chain.latest[order] = plan.cart_of[order]
+
+
+@inlined
+def _propose(plan: Carts, chain: Chain) -> tuple[Pair, Pair, int]:
+    """Orders that leave a cart, those that come back for them, and the other cart or `NONE`."""
+    orders, kind = len(chain.best), below(chain.stream, _KINDS)
+    order = below(chain.stream, orders)
+    if kind & 1 and chain.neighbours.shape[1]:
+        other = chain.neighbours[order, below(chain.stream, chain.neighbours.shape[1])]
+    else:
+        other = below(chain.stream, orders)
+    target = plan.cart_of[other]
+    if target == plan.cart_of[order]:
+        # Now and then, the order opens a cart of its own. There is an empty one if it is not alone.
+        if other != order or plan.carts[target]["size"] == 1:
+            return (order, NONE), (NONE, NONE), NONE
+        target = 0
+        while plan.carts[target]["size"]:
+            target += 1
+        return (order, NONE), (NONE, NONE), target
+    second = mate(plan, order) if _SHIFT <= kind < _TWO_FOR_TWO else NONE
+    fourth = mate(plan, other) if _TWO_FOR_ONE <= kind < _TWO_FOR_TWO else NONE
+    return (order, second), (NONE if kind < _SHIFT else other, fourth), target
+
+
+@inlined
+def _excess(load: int, capacity: int, status: Status) -> float:
+    return load - capacity + status["surcharge"] if load > capacity else 0.0
+
+
+@inlined
+def _try_exchange(problem: Problem, plan: Carts, chain: Chain, status: Status) -> bool:
+    """Propose an exchange, and make it if the Metropolis rule allows."""
+    out, back, target = _propose(plan, chain)
+    if target == NONE:
+        return False
+    source, capacity, weights = plan.cart_of[out[0]], problem.capacity, plan.weights
+    one, other = plan.carts[source], plan.carts[target]
+    moved = (out[1] != NONE) + (back[0] == NONE) - (back[1] != NONE)
+    if max(one["size"] - moved, other["size"] + moved) > problem.max_orders:
+        return False
+    shift = weights[out[0]] + weights[out[1]] - weights[back[0]] - weights[back[1]]
+    excess = _excess(one["load"] - shift, capacity, status) - _excess(one["load"], capacity, status)
+    excess += _excess(other["load"] + shift, capacity, status)
+    excess -= _excess(other["load"], capacity, status)
+    tolerance = status["temperature"] * chain.tolerances[below(chain.stream, _KINDS)]
+    allowed = tolerance - status["price"] * excess
+    if allowed < -status["hopeless"] and (one["size"] > 1 or moved != 1):
+        return False
+
+    before = one["length"] + other["length"]
+    first, second = _lengths(
+        problem, plan, chain.tours, source, target, out, back, before + allowed
+    )
+    if first + second > before + allowed:
+        return False
+    status["overloaded"] -= (one["load"] > capacity) + (other["load"] > capacity)
+    for index in range(2):
+        transfer(plan, out[index], target)
+        transfer(plan, back[index], source)
+    status["overloaded"] += (one["load"] > capacity) + (other["load"] > capacity)
+    status["cost"] += first + second - before
+    one["length"], other["length"] = first, second
+    return True
+
+
+@inlined
+def _lengths(
+    problem: Problem,
+    plan: Carts,
+    tours: Ints,
+    source: int,
+    target: int,
+    out: Pair,
+    back: Pair,
+    limit: float,
+) -> tuple[int, int]:
+    """Both carts' tours after an exchange, or lower bounds on them that add up to over `limit`.
+
+    A tour without the leaving orders is such a bound, and is nearly always remembered.
+    """
+    keys, one, other, nothing = plan.memo.keys, plan.carts[source], plan.carts[target], (NONE, NONE)
+    out_key, back_key = keys[out[0]] ^ keys[out[1]], keys[back[0]] ^ keys[back[1]]
+    first = length_after(problem, plan, one, one["key"] ^ out_key, out, nothing, tours)
+    second = length_after(problem, plan, other, other["key"] ^ back_key, back, nothing, tours)
+    both = out_key ^ back_key
+    if first + second <= limit:
+        second = length_after(problem, plan, other, other["key"] ^ both, back, out, tours)
+    if first + second <= limit:
+        first = length_after(problem, plan, one, one["key"] ^ both, out, back, tours)
+    return first, second

@@ -1,0 +1,64 @@
+"""One thread of the search, and how its work is cut into slices.
+
+A *job* is a generator that yields after each small piece of work, which it charges to its worker.
+A slice runs a job until the charges add up to 1.
+"""
+
+import time
+from collections.abc import Generator
+from typing import TypeVar
+
+import numpy as np
+
+from metaheuristic.compiled import Bits, Ints
+from metaheuristic.pairs import pair_lengths
+from metaheuristic.problem import Problem, fork
+
+Result = TypeVar("Result")
+Job = Generator[None, None, Result]
+
+MOVES_PER_SLICE = 250_000
+_CALLS_PER_SLICE = 200
+_SLICE_SECONDS = 0.015
+#: Tours in a slice: where the layout routes in vector lanes, and where a tour may be slow.
+_QUICK_TOURS, _SLOW_TOURS, _FEWEST_TOURS = 200_000, 1_000, 10
+
+
+class Worker:
+    """A copy of the problem, a random generator and an account of work."""
+
+    def __init__(self, problem: Problem, rng: np.random.Generator, repeatable: bool) -> None:
+        self.problem, self.rng = fork(problem), rng
+        self.tours_per_slice = _QUICK_TOURS if problem.cost.many else _SLOW_TOURS
+        self._repeatable, self._spent = repeatable, 0.0
+        if not repeatable:
+            self.tours_per_slice = _SLOW_TOURS // 4
+
+    def charge(self, moves: int = 0, tours: int = 0) -> None:
+        """Account for one call of compiled code."""
+        self._spent += moves / MOVES_PER_SLICE + tours / self.tours_per_slice + 1 / _CALLS_PER_SLICE
+
+    def run_slice(self, job: Job[None]) -> bool:
+        """Run a job for one slice. Returns whether it has more to do."""
+        started, self._spent = time.perf_counter(), 0.0
+        for _ in job:
+            if self._spent >= 1:
+                break
+        if self._spent and not self._repeatable:
+            pace = _SLICE_SECONDS * self._spent / max(time.perf_counter() - started, 1e-6)
+            tours = self.tours_per_slice * min(pace, 4)
+            self.tours_per_slice = int(min(max(tours, _FEWEST_TOURS), _QUICK_TOURS))
+        return self._spent >= 1
+
+    def pair_lengths(self, bases: Bits, table: Bits, rows: Ints) -> Job[Ints]:
+        """`pairs.pair_lengths` as a job."""
+        out = np.empty((len(bases), len(rows)), np.int64)
+        width = min(len(rows), self.tours_per_slice)
+        height = self.tours_per_slice // width
+        for top in range(0, len(bases), height):
+            for left in range(0, len(rows), width):
+                down, across = slice(top, top + height), slice(left, left + width)
+                out[down, across] = pair_lengths(self.problem, bases[down], table, rows[across])
+                self.charge(tours=out[down, across].size)
+                yield
+        return out
