@@ -9,6 +9,7 @@ import numpy as np
 from jobprp_milp.formulations.base import Formulation, Trip, Values
 from jobprp_milp.formulations.outline import DEPOT, Outline
 from jobprp_milp.warehouse.layout import Tour
+from jobprp_milp.warehouse.table_costs import tour_step
 from metaheuristic.compiled import Floats, Ints
 
 
@@ -78,8 +79,4 @@ class ArcFormulation(Formulation):
         return trips
 
     def step(self) -> int:
-        # A walk's length is its last stop's round trip, plus the detour that each arc makes.
-        table = self._distances
-        outward = table[DEPOT, 1:]
-        detours = outward[:, None] + table[1:, 1:] - outward
-        return int(np.gcd.reduce(np.concatenate([outward + table[1:, DEPOT], detours.ravel()])))
+        return tour_step(self._distances)

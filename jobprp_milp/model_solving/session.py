@@ -30,7 +30,8 @@ class Session:
         self._step = math.gcd(run.problem.step, model.formulation.step())
         # Under a user's rows the best walks need not be shortest tours, nor have their step.
         run.problem, run.relaxed = _with_step(run, self._step)
-        run.details |= {"variables": len(model.milp.costs), "start_accepted": False}
+        run.details |= {"solver": run.settings.solver, "variables": len(model.milp.costs)}
+        run.details["start_accepted"] = False
         if model.complete:
             run.details["rows"] = len(model.milp.rows.lower)
 

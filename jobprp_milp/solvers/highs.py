@@ -1,5 +1,6 @@
 """HiGHS, inside the solver's process."""
 
+import re
 from typing import Any
 
 import highspy
@@ -29,6 +30,8 @@ _ENDINGS = {
 }
 #: From this many variables on, HiGHS may presolve for minutes before it has any bound.
 _LARGE = 3000
+#: The wording changed between versions.
+_START_TAKEN = re.compile(r"MIP start solution is feasible|feasibility of MIP solution.*: feasible")
 
 
 def solve(job: Job, send: Send) -> Ended:
@@ -114,7 +117,7 @@ def _subscribe(highs: Any, send: Send) -> None:
         send(Incumbent(np.array(event.data_out.mip_solution)))
 
     def on_log(event: Any) -> None:
-        if "MIP start solution is feasible" in event.message:
+        if _START_TAKEN.search(event.message):
             send(StartAccepted())
 
     highs.cbMipInterrupt.subscribe(on_bound)

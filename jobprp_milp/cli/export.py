@@ -1,0 +1,58 @@
+"""`jobprp export`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from jobprp_milp.cli.console import say
+from jobprp_milp.cli.options import READING, SOLVING, Flag, Given, only, with_options
+from jobprp_milp.cli.paths import check_output
+from jobprp_milp.cli.solve import File
+from jobprp_milp.errors import InputError
+from jobprp_milp.files import atomic_path
+from jobprp_milp.settings import Settings
+
+_SUFFIXES = (".lp", ".mps")
+_MODEL = {
+    "method": Flag(str, "NAME", "The model: ilp (default) or partition.", "Solving"),
+    "no_direction": Flag(bool, None, "For ilp: leave out (4.10).", "Solving"),
+    "no_batch_order": Flag(bool, None, "For ilp: leave out (4.11).", "Solving"),
+} | only(SOLVING, "strengthen", "memory_limit")
+
+
+@with_options(choices=_MODEL, reading=READING)
+def export(
+    file: File,
+    reading: Given,
+    choices: Given,
+    out: Annotated[Path, typer.Option(metavar="PATH", help="The .lp or .mps file to write.")],
+) -> None:
+    """Write the ILP or the set-partitioning model for another solver."""
+    from jobprp_milp.formats import read
+
+    method = choices.get("method", "ilp")
+    if method not in ("ilp", "partition"):
+        raise InputError(f"--method {method} has no model to export. Give ilp or partition.")
+    limit = Settings(memory_limit=choices.get("memory_limit", Settings.memory_limit)).memory_limit
+    check_output(out, _SUFFIXES, [file])
+    instance = read(file, **reading)
+
+    from pyomo.opt import guess_format
+
+    from jobprp_milp.formulations import build_model, build_partition_model
+
+    if method == "partition":
+        model = build_partition_model(instance, memory_limit=limit)
+    else:
+        model = build_model(
+            instance,
+            strengthen=choices.get("strengthen", False),
+            direction=not choices.get("no_direction"),
+            batch_order=not choices.get("no_batch_order"),
+            memory_limit=limit,
+        )
+    with atomic_path(out) as temporary:
+        names = {"symbolic_solver_labels": True}
+        model.write(str(temporary), format=guess_format(out.name.lower()), io_options=names)
+    say(f"Wrote {out}: {model.nvariables():,} variables, {model.nconstraints():,} rows")

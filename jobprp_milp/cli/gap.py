@@ -1,0 +1,109 @@
+"""`jobprp gap`."""
+
+import shutil
+import sys
+from collections import Counter
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from jobprp_milp.campaign.bench import parse_seeds
+from jobprp_milp.cli.console import printable, say
+from jobprp_milp.cli.options import READING, SOLVING, Flag, Given, only, with_options
+from jobprp_milp.cli.paths import check_output
+
+if TYPE_CHECKING:
+    from jobprp_milp.problem import Instance
+
+_INTERRUPTED = 130
+_SOLVING = {
+    "solver": Flag(str, "NAME", "For the ILP: highs (default), gurobi or both.", "Solving"),
+    "time_limit": Flag(float, "S", "Seconds for each ILP, with building. Default: 10.", "Solving"),
+    "seeds": Flag(str, "LIST", "The GGA's seeds. Default: 1-30.", "Solving", convert=parse_seeds),
+    "cold": Flag(bool, None, "Give the ILP no start, as in the thesis.", "Solving"),
+} | only(SOLVING, "strengthen", "threads", "memory_limit", "population", "parents", "generations")
+
+
+@with_options(solving=_SOLVING, reading=READING)
+def gap(
+    reading: Given,
+    solving: Given,
+    files: Annotated[
+        list[Path] | None,
+        typer.Argument(metavar="[FILE]...", help="Default: four examples of 10 orders."),
+    ] = None,
+    form: Annotated[
+        str,
+        typer.Option("--format", metavar="NAME", help="Print text, markdown, csv, json or latex."),
+    ] = "text",
+    as_json: Annotated[bool, typer.Option("--json", help="The same as --format json.")] = False,
+    out: Annotated[
+        list[Path] | None,
+        typer.Option(metavar="PATH", help="Write .txt, .md, .csv, .json, .tex. May be repeated."),
+    ] = None,
+) -> None:
+    """Compare the thesis's ILP, its GGA and the proven optimum, as its Table 7.1 does."""
+    from jobprp_milp.reports import gap_formats
+
+    form = "json" if as_json else gap_formats.checked(form)
+    inputs = [*(files or []), reading.get("layout"), reading.get("matrix")]
+    for path in out or []:
+        check_output(path, list(gap_formats.FORMS), inputs)
+    instances = _read(files, reading)
+
+    from jobprp_milp.reports.gap import gap_report
+
+    warm_start = not solving.pop("cold", False)
+    with _status() as tell:
+        report = gap_report(instances, warm_start=warm_start, progress=tell, **solving)
+    width = shutil.get_terminal_size().columns if sys.stdout.isatty() else None
+    print(printable(report.render(form, width)), end="", flush=True)
+    for path in out or []:
+        report.write(path)
+        say(f"Wrote {path}")
+    if not report.settings.strengthen and any(row.ilp_gap for row in report.rows):
+        say("Model 1's bounds are weak. Add --strengthen for the improved model.")
+    if not report.complete:
+        raise typer.Exit(_INTERRUPTED)
+
+
+def _read(files: list[Path] | None, reading: Given) -> list["Instance"]:
+    """The instances, with their folders in their names where those are not distinct."""
+    from jobprp_milp.formats import read
+    from jobprp_milp.formats.examples import example_paths
+
+    paths = files or example_paths()
+    instances = [read(path, **reading) for path in paths]
+    repeated = max(Counter(instance.name for instance in instances).values()) > 1
+    return [
+        replace(instance, name=f"{path.resolve().parent.name}/{path.name}")
+        if repeated
+        else instance
+        for instance, path in zip(instances, paths, strict=True)
+    ]
+
+
+@contextmanager
+def _status() -> Iterator[Callable[[str], None]]:
+    """A terminal gets one line that keeps changing, and a log one line for each stage."""
+    if sys.stderr.isatty():
+        from rich.console import Console
+        from rich.text import Text
+
+        with Console(stderr=True).status("preparing") as status:
+            yield lambda line: status.update(Text(printable(line)))
+        return
+    shown = ""
+
+    def log(line: str) -> None:
+        nonlocal shown
+        instance, _, detail = line.rpartition(": ")
+        if (stage := f"{instance}: {detail.split(',')[0]}") != shown:
+            shown = stage
+            say(stage)
+
+    yield log
