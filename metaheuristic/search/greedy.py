@@ -10,7 +10,7 @@ from metaheuristic.problem import Problem, tour_lengths
 from metaheuristic.search.worker import Job, Worker
 
 _BATCH, _LOAD, _SIZE, _PLACED = range(4)
-#: A cart's tour is longer than its orders' own, so an order is worth more than its share of its own.
+#: A cart's tour is longer than its orders' own, so an order is worth more than its share of that.
 _MARKUP = 1.5
 
 
