@@ -4,6 +4,7 @@ import argparse
 import csv
 import io
 import math
+import os
 import shlex
 import sys
 from collections.abc import Iterable, Mapping, Sequence
@@ -20,7 +21,9 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 HERE = Path(__file__).resolve().parent
-PUBLISHED, RESULTS = HERE / "published", HERE / "results"
+PUBLISHED = HERE / "published"
+#: Set JOBPRP_RESULTS to another folder to try a script without replacing the committed results.
+RESULTS = Path(os.environ.get("JOBPRP_RESULTS") or HERE / "results")
 #: Where campaigns keep their runs. Git ignores it.
 WORK = HERE.parent / "build" / "experiments"
 Row = dict[str, str]

@@ -29,6 +29,7 @@ from jobprp_milp.campaign import folder
 from jobprp_milp.campaign.bench import Campaign, parse_seeds, run_campaign
 from jobprp_milp.campaign.tasks import open_runner
 from jobprp_milp.cli.campaigns import progress_bar
+from jobprp_milp.files import write_text
 from jobprp_milp.settings import Settings
 
 #: How to read an instance for each aisle length.
@@ -100,7 +101,7 @@ def _run(campaign: Campaign, out: Path, jobs: int | None) -> Runs:
             bar(count, total)
             done.add(count)
             if len(done) > 1:
-                clock.write_text(f"{earlier + time.perf_counter() - started:.1f}\n")
+                write_text(clock, f"{earlier + time.perf_counter() - started:.1f}\n")
 
         runs = run_campaign(replace(campaign, retry_failed=True), out, runner, progress)
     if errors := [row.error for rows in runs.values() for row in rows if row.error]:

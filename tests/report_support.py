@@ -13,6 +13,7 @@ HOSTILE = [
     "-2+3",
     "@cmd",
     " =A1",
+    "a;=1+1",
     "-12",
     "007",
     "#N/A",
@@ -49,7 +50,7 @@ def hostile_result():
     orders = [
         jp.Order(text, (jp.Line(2 * aisle, text, text),), 1) for aisle, text in enumerate(HOSTILE)
     ]
-    return jp.solve(jp.Instance(orders, layout, 5, name=HOSTILE[8]), method="fifo")
+    return jp.solve(jp.Instance(orders, layout, 5, name=HOSTILE[9]), method="fifo")
 
 
 def matrix_result():

@@ -69,7 +69,7 @@ def test_figures_maps_and_lists(show):
 
 
 def test_text_stays_text(show):
-    page = show({HOSTILE[9]: hostile_result()})
+    page = show({HOSTILE[10]: hostile_result()})
     rows = [row for batch in page.locator(".batch").all() for row in table_of(batch)]
     assert {(row[1], row[2], row[4]) for row in rows} == {(text,) * 3 for text in HOSTILE}
     assert page.evaluate("[window.ran, document.images.length, document.scripts.length]") == [

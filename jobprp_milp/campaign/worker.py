@@ -4,9 +4,12 @@ import os
 import pickle
 import sys
 import threading
+import warnings
 from queue import SimpleQueue
 
 from jobprp_milp.campaign.tasks import Task, perform
+from jobprp_milp.cli.compiling import compile_notice
+from jobprp_milp.cli.console import say
 
 
 def _receive(tasks: "SimpleQueue[Task]") -> None:
@@ -24,10 +27,12 @@ def main() -> None:
     os.dup2(sys.stderr.fileno(), sys.stdout.fileno())  # Whatever a library prints is no outcome.
     tasks: SimpleQueue[Task] = SimpleQueue()
     threading.Thread(target=_receive, args=(tasks,), daemon=True).start()
-    while True:
-        task = tasks.get()
-        pickle.dump(perform(task.instance, task.settings), outcomes)
-        outcomes.flush()
+    warnings.showwarning = lambda message, *_: say(f"warning: {message}")
+    with compile_notice():
+        while True:
+            task = tasks.get()
+            pickle.dump(perform(task.instance, task.settings), outcomes)
+            outcomes.flush()
 
 
 if __name__ == "__main__":

@@ -16,6 +16,7 @@ from jobprp_milp.reports.picks import PickList, pick_lists
 from jobprp_milp.reports.sketch import canvas_of, sketch_of
 from jobprp_milp.reports.summary import Summary, counted, gap_text, number, summarise, total
 from jobprp_milp.reports.svg import floor_svg, map_svg
+from jobprp_milp.warehouse import BlockLayout
 
 #: The version of the report's structure, kept in a <meta> element.
 FORMAT = 1
@@ -67,8 +68,15 @@ def _facts(results: list[Result]) -> dict[str, str]:
         "Cart": [_cart(result.instance) for result in results],
         "Routing": [result.instance.routing for result in results],
         "Method": [result.method for result in results],
+        "Maps": [_map_key(result.instance) for result in results],
     }
     return {name: "; ".join(dict.fromkeys(values)) for name, values in facts.items()}
+
+
+def _map_key(instance: Instance) -> str:
+    if isinstance(instance.layout, BlockLayout):
+        return "not to scale; the square is the depot, and the numbers are the list's stops"
+    return "a matrix has no floor plan, so a walk is a line with the stops at their distances"
 
 
 def _cart(instance: Instance) -> str:

@@ -15,10 +15,11 @@ from jobprp_milp.reports.picks import BatchRow, Pick, PickList, batch_row, pick_
 FORMAT = 1
 #: Excel refuses a sheet with more manual page breaks.
 _MAX_PAGE_BREAKS = 1023
-_FORMULA = re.compile(r"\s*[=+\-@＝＋－＠]|[\t\r]")
+#: Where a formula may begin. In many countries a spreadsheet also starts a cell at a semicolon.
+_FORMULA = re.compile(r"^(?=\s*[=+\-@＝＋－＠]|[\t\r])|(?<=;)(?=[=+\-@])")
 _SIGNED_NUMBER = re.compile(r"[+-]\d+(\.\d+)?")
-#: What XML cannot hold. A workbook spells these _xHHHH_.
-_NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
+#: What XML cannot hold. A workbook spells it _xHHHH_, so text that looks like that is spelled too.
+_NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)")
 _WIDTHS = {"wave": 18, "location": 16, "order": 18, "article": 24}
 
 Waves = Mapping[str, Result]
@@ -84,8 +85,8 @@ class _Table:
 
 
 def _as_text(value: Any) -> Any:
-    if isinstance(value, str) and _FORMULA.match(value) and not _SIGNED_NUMBER.fullmatch(value):
-        return "'" + value
+    if isinstance(value, str) and not _SIGNED_NUMBER.fullmatch(value):
+        return _FORMULA.sub("'", value)
     return value
 
 

@@ -1,6 +1,5 @@
 """The headline figures of one or several results, and how numbers are shown."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
@@ -52,8 +51,8 @@ def number(value: float) -> str:
 
 
 def gap_text(gap: float) -> str:
-    """A gap in percent, rounded up: what is shown is still proven, and only a proof shows 0."""
-    return f"{max(1, math.ceil(gap * 10_000 - 1e-9)) / 100:.2f}%" if gap > 0 else "0%"
+    """A gap in percent. Only a proof shows as 0."""
+    return f"{max(gap, 0.0001):.2%}" if gap > 0 else "0%"
 
 
 def counted(count: int, one: str, many: str = "") -> str:
