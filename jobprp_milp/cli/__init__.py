@@ -1,11 +1,12 @@
 """The `jobprp` command. Each subcommand is the function of its name in the module of its name."""
 
+import atexit
+import gc
 import os
 import sys
 from collections.abc import Callable, Sequence
 from functools import wraps
 from importlib import import_module
-from importlib.util import find_spec
 from typing import Annotated, Any
 
 import typer
@@ -23,6 +24,8 @@ _BAD_INPUT = 2
 def main(arguments: Sequence[str] | None = None) -> None:
     """Run the command line, and exit: with status 2 after bad input."""
     words = list(sys.argv[1:] if arguments is None else arguments)
+    # Collecting Numba's and Pyomo's objects at exit would take up to a second.
+    atexit.register(gc.freeze)
     # Only the command that runs is imported, so that none pays for another's start-up.
     app = _app(words[:1] if words and words[0] in _COMMANDS else _COMMANDS)
     try:
@@ -49,8 +52,6 @@ def _app(names: Sequence[str]) -> typer.Typer:
     )
     app.callback()(_root)
     for name in names:
-        if find_spec(f"{__name__}.{name}") is None:
-            continue
         command = getattr(import_module(f"{__name__}.{name}"), name)
         app.command(name)(_noticing_compilation(command) if name in _COMPILING else command)
     return app
