@@ -60,9 +60,7 @@ def checked_lines(file: Path, export: Export, picks: Path) -> int:
     with picks.open(encoding="utf-8-sig", newline="") as text:
         listed = Counter((row["order"], row["location"]) for row in csv.DictReader(text))
     if listed != wanted:
-        sys.exit(
-            f"{file}: the pick lists differ from the input in {(listed - wanted) | (wanted - listed)}"
-        )
+        sys.exit(f"{file}: the pick lists lack {wanted - listed} and add {listed - wanted}")
     return wanted.total()
 
 

@@ -20,7 +20,8 @@ start = time.perf_counter()
 import jobprp_milp as jp
 instance = jp.read(sys.argv[1], capacity=1000, aisles=40, cells=100)
 seconds = time.perf_counter() - start
-peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
+unit = 1 if sys.platform == "darwin" else 1024
+peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * unit
 print(json.dumps([sum(len(order.lines) for order in instance.orders), seconds, peak]))
 """
 

@@ -3,8 +3,6 @@
 from jobprp_milp.formats.instance_json import write_instance
 from jobprp_milp.formats.layout_file import read_layout
 from jobprp_milp.formats.matrix import read_matrix
-from jobprp_milp.formats.layout_file import read_layout
-from jobprp_milp.formats.matrix import read_matrix
 from jobprp_milp.formats.plan_json import read_plan
 from jobprp_milp.formats.reading import read, read_waves
 

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
 
+from jobprp_milp.errors import JobprpError
 from jobprp_milp.formats.options import ReadOptions
 from jobprp_milp.problem import Instance, Order
 from jobprp_milp.warehouse.layout import Layout
@@ -21,16 +22,20 @@ class Draft(NamedTuple):
     name: str = ""
 
     def complete(self, options: ReadOptions, name: str) -> Instance:
-        """The instance, with the cart and the routing that `options` ask for."""
-        return Instance(
-            self.orders[: options.first],
-            self.layout,
-            self.capacity if options.capacity is None else options.capacity,
-            self.max_orders if options.max_orders is None else options.max_orders,
-            options.routing or self.routing,
-            options.oversize_alone or self.oversize_alone,
-            self.name or name,
-        )
+        """The instance, with the cart and the routing of `options`. Errors call it `name`."""
+        try:
+            return Instance(
+                self.orders[: options.first],
+                self.layout,
+                self.capacity if options.capacity is None else options.capacity,
+                self.max_orders if options.max_orders is None else options.max_orders,
+                options.routing or self.routing,
+                options.oversize_alone or self.oversize_alone,
+                self.name or name,
+            )
+        except JobprpError as error:
+            cause = str(error).removeprefix(f"{self.name or name}: ")
+            raise type(error)(f"{name}: {cause}") from None
 
 
 def companion(path: Path, name: str) -> Path | None:

@@ -6,6 +6,7 @@ from typing import Any
 from jobprp_milp.errors import InputError
 from jobprp_milp.formats.draft import Draft
 from jobprp_milp.formats.layout_file import read_layout
+from jobprp_milp.formats.matrix import read_matrix
 from jobprp_milp.formats.options import ReadOptions, flag
 from jobprp_milp.formats.text import FilePath
 from jobprp_milp.problem import Line
@@ -16,8 +17,6 @@ from jobprp_milp.warehouse.layout import Layout
 def given_layout(options: ReadOptions) -> Layout | None:
     """The warehouse of `--layout` or `--matrix`, if either was given."""
     if options.matrix is not None and options.depot is not None:
-        from jobprp_milp.formats.matrix import read_matrix
-
         return read_matrix(
             options.matrix,
             options.depot,

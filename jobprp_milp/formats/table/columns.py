@@ -66,8 +66,13 @@ def find_columns(source: str, top: Sequence[Row], choices: Choices, weighed: boo
     skipped = set(choices)
     if not weighed or chosen & set(MEASURES):
         skipped |= set(MEASURES)
-    if chosen & {"location", "xy"} and not chosen & {"aisle", "position"}:
-        skipped |= set(PLACING)
+    # Once the user has chosen one way to give locations, the others are not looked for.
+    if chosen & {"x", "y", "xy"}:
+        skipped |= {"block", "aisle", "position"}
+    if chosen & {"aisle", "position", "location"}:
+        skipped |= {"x", "y", "xy"}
+    if "location" in chosen and not chosen & {"aisle", "position"}:
+        skipped |= {"block", "aisle", "position"}
     taken = {column for role, column in index.items() if role != "wave"}
     index |= _recognised(source, header, skipped, taken)
     if "order" not in index:

@@ -65,25 +65,31 @@ def location_names(body: Body, placing: Placing) -> Sequence[str]:
 
 
 def _block_ways(body: Body, layout: BlockLayout | None, options: ReadOptions) -> Iterator[Placing]:
-    has = body.cells.keys()
-    position = next((role for role in ("position", "location") if role in has), None)
-    addressed = "aisle" in has and position is not None
-    if addressed and position:
+    has, chosen = body.cells.keys(), body.columns.chosen
+    # Beside an aisle, `Bin` may be the position; without one, `Slot` may be a whole code.
+    position = "position" if "position" in has else "location"
+    code = "location" if "location" in has else "position"
+    addressed = "aisle" in has and position in has
+    coded = code in has and (code == "location" or not addressed)
+    if addressed:
         yield _by_address(body, position, layout, options)
-    if (has >= {"x", "y"} or "xy" in has) and (layout or options.geometry):
+    # A plain block has no coordinates of its own, so there they are the last resort.
+    wanted = not (addressed or coded) or bool(chosen & {"x", "y", "xy"})
+    if (has >= {"x", "y"} or "xy" in has) and (layout or (options.geometry and wanted)):
         yield _by_coordinates(body, layout or BlockLayout.regular(**options.geometry), options)
-    if "location" in has or (position and not addressed):
-        role = "location" if "location" in has else "position"
+    if coded and not chosen & {"x", "y", "xy"}:
         try:
-            codes = decode_codes(dict.fromkeys(body.cells[role]), layout, options)
+            yield _by_code(body, code, layout, options)
         except AmbiguousCodesError as error:
-            if addressed and position == "position" and role not in body.columns.chosen:
-                return
-            raise body.error(str(error)) from None
-        names = {code: code for code in codes.places}
-        yield Placing(
-            (role,), codes.layout, body.cells[role], codes.places, names, codes.wrong, codes.form
-        )
+            if code in chosen or not (addressed and position == "position"):
+                raise body.error(str(error)) from None
+
+
+def _by_code(body: Body, role: str, layout: BlockLayout | None, options: ReadOptions) -> Placing:
+    keys = body.cells[role]
+    codes = decode_codes(dict.fromkeys(keys), layout, options)
+    names = {code: code for code in codes.places}
+    return Placing((role,), codes.layout, keys, codes.places, names, codes.wrong, codes.form)
 
 
 def _by_address(
