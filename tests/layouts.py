@@ -1,6 +1,7 @@
 """What the tests of the routers share: seeded random layouts, and the ways to measure a tour."""
 
 import math
+from itertools import pairwise
 
 import numpy as np
 
@@ -70,7 +71,7 @@ def assert_path_is_walked(layout, tour, routing):
     slack = 0.021 if layout.depot.links else 1e-6
     assert math.isclose(length, tour.length / layout.scale, abs_tol=slack)
     assert path[0] == path[-1] == layout.depot_coordinates
-    for (x, y), (next_x, next_y) in zip(path[1:-2], path[2:-1], strict=True):
+    for (x, y), (next_x, next_y) in pairwise(path[1:-1]):
         assert (x == next_x and x in layout.aisles) or (y == next_y and y in layout.cross_aisles)
     points = iter(path)
     assert all(layout.coordinates(place) in points for place in tour.places)

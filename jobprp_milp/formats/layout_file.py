@@ -128,7 +128,7 @@ def _depot(table: Any, layout: BlockLayout, first_aisle: float) -> Depot:
     _check_keys(table, _DEPOT_KEYS, required=())
     x, offset = _number(table.get("x", first_aisle), "x"), _number(table.get("offset", 0), "offset")
     side, count = table.get("cross_aisle", "front"), len(layout.cross_aisles)
-    number = {"front": 1, "rear": count}.get(side.lower()) if isinstance(side, str) else side
+    number = {"front": 1, "rear": count}.get(side.lower(), 0) if isinstance(side, str) else side
     if number not in range(1, count + 1):
         raise InputError(f'cross_aisle is {side!r}. Give "front", "rear", or 1 to {count}.')
     return Depot(x, int(number) - 1, offset, _links(table.get("links", {}), layout, x, offset))

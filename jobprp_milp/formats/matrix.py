@@ -1,4 +1,4 @@
-"""Distance matrices from CSV or XLSX: a square with names on both edges, or from/to/distance rows."""
+"""Distance matrices in CSV or XLSX: a square with names on its edges, or from/to/distance rows."""
 
 import warnings
 from collections.abc import Iterable, Iterator
@@ -71,7 +71,8 @@ def _is_square(sample: list[Row]) -> bool:
         return False
     if not header[0] or len(header) > 3:
         return True
-    return sorted(header[-2:]) == sorted(cells[0] for _, cells in sample[1:])
+    edge = sorted(cells[0] for _, cells in sample[1:])
+    return edge in (sorted(header), sorted(header[-2:]))
 
 
 def _read_square(sample: list[Row], rest: Iterator[Row], cells: Cells, names: Names) -> Table:
@@ -161,10 +162,12 @@ def _triples(
 
 
 def _mirrored_if_half(table: Table, source: str) -> Table:
-    """A table that gives every pair in exactly one direction is one triangle of a symmetric one."""
+    """A table that gives every pair in one direction, without a circuit, is one triangle."""
     np.fill_diagonal(table, 0)
     absent = np.isnan(table)
     if len(table) < 3 or np.count_nonzero(absent != absent.T) < table.size - len(table):
+        return table
+    if len(np.unique(absent.sum(axis=1))) < len(table):
         return table
     message = f"{source}: each pair has one distance, which is taken for both directions."
     warnings.warn(message, InputWarning, stacklevel=4)

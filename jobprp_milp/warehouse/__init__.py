@@ -18,7 +18,8 @@ def layout_from_dict(data: dict[str, Any]) -> Layout:
     try:
         if data["kind"] == "matrix":
             return MatrixLayout(**fields)
-        return BlockLayout(**fields | {"depot": Depot(**fields.get("depot", {}))})
+        depot = Depot(**fields.pop("depot", {}))
+        return BlockLayout(**fields, depot=depot)
     except InputError:
         raise
     except (TypeError, ValueError, OverflowError) as error:

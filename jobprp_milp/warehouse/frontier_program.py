@@ -93,6 +93,11 @@ class _Writer:
 
     def finish(self) -> NDArray[np.uint32]:
         """The instructions, with spare registers used again so that they stay in the cache."""
+        # Level by level, so that no instruction waits for the one just before it.
+        levels: dict[int, int] = {}
+        for out, *operands in self._instructions:
+            levels[out] = 1 + max(levels.get(name, 0) for name in operands)
+        self._instructions.sort(key=lambda row: levels[row[0]])
         last_use = {name: time for time, row in enumerate(self._instructions) for name in row[1:]}
         given: dict[int, int] = {}
         free: list[int] = []

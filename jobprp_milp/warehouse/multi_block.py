@@ -120,7 +120,7 @@ def _tour(bits: Pointer, data: Pointer) -> int:
         for at in range(data[row + _FIRST_CODE], data[row + _END_CODE], _INSTRUCTION):
             one = bank[code[at + 1]] + bank[code[at + 2]]
             bank[code[at]] = _least(one, bank[code[at + 3]] + bank[code[at + 4]])
-    return np.int64(bank[data[_RESULT]]) if any_pick else 0
+    return int(bank[data[_RESULT]]) if any_pick else 0
 
 
 @inlined

@@ -113,8 +113,8 @@ def _even_at_rear(policy: int, word: np.uint64, front_half: np.uint64, spacing: 
         from_front = _even_visits(word & front_half, spacing).from_front
         return from_front + _even_visits(word & ~front_half, spacing).from_rear
     if policy == _LARGEST_GAP:
-        from_front, from_rear, from_both = _even_visits(word, spacing)
-        return _least(_least(from_front, from_rear), from_both)
+        visits = _even_visits(word, spacing)
+        return _least(_least(visits.from_front, visits.from_rear), visits.from_both)
     return _even_visits(word, spacing).from_rear if policy == _COMBINED else _NEVER
 
 
@@ -142,7 +142,7 @@ def _union_tour(base: Pointer, table: Pointer, start: int, data: Pointer) -> int
         from_front = _even_visits(word, spacing).from_front
         at_rear = _even_at_rear(policy, word, front_half, spacing)
         walks = _visit(walks, word != 0, from_front, at_rear, _ways(data, aisle), rules)
-    return np.int64(walks.home) if walks.home < _NEVER else 0
+    return int(walks.home) if walks.home < _NEVER else 0
 
 
 def _even_tour(bits: Pointer, data: Pointer) -> int:
@@ -150,9 +150,16 @@ def _even_tour(bits: Pointer, data: Pointer) -> int:
 
 
 @inlined
-def _measure(policy: int, picks: Pointer, half: np.uint64, spacing: _Spacing, out: Pointer) -> None:
+def _visit_in_lanes(policy: int, picks: Pointer, lanes: Pointer, aisle: int, data: Pointer) -> None:
+    """`policy` picks the branch of `_even_at_rear`: as a constant, it leaves the loop straight."""
+    spacing, front_half, ways = _spacing(data), np.uint64(data[_FRONT_HALF]), _ways(data, aisle)
+    rules = _rules(data[_POLICY], spacing.length)
     for lane in range(_LANES):
-        out[lane] = _even_at_rear(policy, picks[lane], half, spacing)
+        walks = _Walks(lanes[lane], lanes[lane + _LANES], lanes[lane + 2 * _LANES])
+        from_front = _even_visits(picks[lane], spacing).from_front
+        at_rear = _even_at_rear(policy, picks[lane], front_half, spacing)
+        walks = _visit(walks, picks[lane] != 0, from_front, at_rear, ways, rules)
+        lanes[lane], lanes[lane + _LANES], lanes[lane + 2 * _LANES] = walks
 
 
 def _even_tours(
@@ -165,30 +172,23 @@ def _even_tours(
     out: Pointer,
 ) -> int:
     """Many tours: the lanes hold one aisle of each."""
-    lanes, at_rear = stack_array(_WALK_NUMBERS, np.float32), stack_array(_LANES, np.float32)
+    lanes, policy, done = stack_array(_WALK_NUMBERS, np.float32), data[_POLICY], 0
     starts, picks = stack_array(_LANES, np.int64), stack_array(_LANES, np.uint64)
-    policy, spacing, done = data[_POLICY], _spacing(data), 0
-    rules, front_half = _rules(policy, spacing.length), np.uint64(data[_FRONT_HALF])
     while count - done >= _FEWEST_IN_LANES:
         for lane in range(_LANES):
             starts[lane] = words * rows[min(done + lane, count - 1)]
-            lanes[lane] = lanes[lane + _LANES] = lanes[lane + 2 * _LANES] = at_rear[lane] = _NEVER
+            lanes[lane] = lanes[lane + _LANES] = lanes[lane + 2 * _LANES] = _NEVER
         for aisle in range(words):
             for lane in range(_LANES):
                 picks[lane] = base[aisle] | table[starts[lane] + aisle]
-            # With the policy as a constant, each loop is free of branches.
             if policy == _MIDPOINT:
-                _measure(_MIDPOINT, picks, front_half, spacing, at_rear)
+                _visit_in_lanes(_MIDPOINT, picks, lanes, aisle, data)
             elif policy == _LARGEST_GAP:
-                _measure(_LARGEST_GAP, picks, front_half, spacing, at_rear)
+                _visit_in_lanes(_LARGEST_GAP, picks, lanes, aisle, data)
             elif policy == _COMBINED:
-                _measure(_COMBINED, picks, front_half, spacing, at_rear)
-            ways = _ways(data, aisle)
-            for lane in range(_LANES):
-                walks = _Walks(lanes[lane], lanes[lane + _LANES], lanes[lane + 2 * _LANES])
-                from_front = _even_visits(picks[lane], spacing).from_front
-                walks = _visit(walks, picks[lane] != 0, from_front, at_rear[lane], ways, rules)
-                lanes[lane], lanes[lane + _LANES], lanes[lane + 2 * _LANES] = walks
+                _visit_in_lanes(_COMBINED, picks, lanes, aisle, data)
+            else:
+                _visit_in_lanes(_S_SHAPE, picks, lanes, aisle, data)
         for lane in range(min(_LANES, count - done)):
             out[done + lane] = np.int64(lanes[lane + 2 * _LANES])
         done += _LANES
@@ -218,7 +218,7 @@ def _uneven_tour(bits: Pointer, data: Pointer) -> int:
         at_rear = np.inf if policy == _S_SHAPE else 2.0 * (length - skipped)
         ways = np.float64(data[row + _OUT]), np.float64(data[row + _BACK])
         walks = _visit(walks, used, 2.0 * last, at_rear, ways, rules)
-    return np.int64(walks.home) if walks.home < _NEVER else 0
+    return int(walks.home) if walks.home < _NEVER else 0
 
 
 @inlined

@@ -129,8 +129,8 @@ def _stops(bits: Pointer, data: Pointer) -> Stops:
 @inner
 def _length(stops: Stops, data: Pointer) -> int:
     room = view(data, data[_ROOM], np.int64)
-    if stops.count <= data[_EXACT]:
-        return shortest_length(stops, room) if stops.count else 0
+    if stops.size <= data[_EXACT]:
+        return shortest_length(stops, room) if stops.size else 0
     construct(stops, room)
     return improve(stops)
 
@@ -145,13 +145,13 @@ def _bound(bits: Pointer, data: Pointer) -> int:
     if length >= 0:
         return length
     stops, step = _stops(bits, data), data[_STEP]
-    length, count = _length(stops, data), stops.count
+    length, count = _length(stops, data), stops.size
     if count > data[_EXACT]:
         tree, slack = tree_in(view(data, data[_ROOM], np.int64), count), TOLERANCE * length
         for stop in range(count + 1):
             tree.leave[stop] = tree.enter[stop] = 0
         rounds = max(min(_ROUNDS_PER_STOP * count, _MOST_ARCS // (count * count)), 1)
         enough = length - step + slack
-        bound = ascend(stops, tree, data[_SYMMETRIC] != 0, length, enough, rounds, 1.0)
+        bound = ascend(stops, tree, data[_SYMMETRIC] != 0, length, enough, rounds)
         length = step * np.int64(np.ceil(max(bound - slack, 0.0) / step))
     return _remember(bits, data, length)

@@ -23,7 +23,7 @@ Places = tuple[int, ...]
 
 
 class TableRouter:
-    """Routes by `distances`, which is `Layout.distances`, and keeps the tours that took a search."""
+    """Routes by `distances`, which is `Layout.distances`, and keeps the tours that it searched."""
 
     def __init__(self, distances: Callable[[Sequence[int]], Ints]) -> None:
         self._distances = distances
@@ -32,7 +32,9 @@ class TableRouter:
 
     def encode(self, orders: Sequence[Sequence[int]]) -> Encoding:
         """See `Layout.encode`."""
-        needed, index = np.unique(np.fromiter(chain(*orders), np.int64), return_inverse=True)
+        needed, index = np.unique(
+            np.fromiter(chain.from_iterable(orders), np.int64), return_inverse=True
+        )
         if len(needed) > MAX_PLACES:
             raise TooLargeError(
                 f"the orders need {len(needed):,} locations, over the limit of {MAX_PLACES:,} for "
@@ -61,7 +63,8 @@ class TableRouter:
     def _compile_search(self) -> None:
         """On the first call, which `solve` makes before its clock starts."""
         if not self._search_is_compiled:
-            deque(TourSearch(1 - np.eye(4, dtype=np.int64)).work())
+            for stops in (EXACT_STOPS, EXACT_STOPS + 1):
+                deque(TourSearch(1 - np.eye(stops + 1, dtype=np.int64)).work())
             self._search_is_compiled = True
 
     def _first(self, places: Places) -> Tour:

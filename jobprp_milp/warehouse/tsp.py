@@ -8,16 +8,16 @@ from typing import NamedTuple
 from metaheuristic.compiled import Pointer, inlined, inner, trailing_zeros
 
 _FAR = 2**62
-_LONGEST_MOVED = 3
+_SHORT_STRETCH = 3
 
 
 class Stops(NamedTuple):
-    """Stops in a table. `route[1:count + 1]` are their indices, between two zeros."""
+    """Stops in a table. `route[1:size + 1]` are their indices, between two zeros."""
 
     table: Pointer
     width: int
     route: Pointer
-    count: int
+    size: int
 
 
 @inlined
@@ -29,7 +29,7 @@ def way(stops: Stops, one: int, other: int) -> int:
 @inner
 def shortest_length(stops: Stops, best: Pointer) -> int:
     """Bellman's and Held and Karp's DP over subsets. `best` has room for `count * 2**count`."""
-    count, everything = stops.count, (1 << stops.count) - 1
+    count, everything = stops.size, (1 << stops.size) - 1
     for visited in range(1, everything + 1):
         lasts = visited
         while lasts:
@@ -51,7 +51,7 @@ def shortest_length(stops: Stops, best: Pointer) -> int:
 @inner
 def construct(stops: Stops, nearest: Pointer) -> None:
     """Order the route by farthest insertion. `nearest` has room for a number per position."""
-    route, count = stops.route, stops.count
+    route, count = stops.route, stops.size
     for position in range(1, count + 1):
         nearest[position] = _FAR
     added = 0
@@ -78,15 +78,17 @@ def construct(stops: Stops, nearest: Pointer) -> None:
 @inner
 def improve(stops: Stops) -> int:
     """Reverse and move stretches of the route while that shortens it; returns its length."""
-    improved = True
-    while improved:
-        improved = False
-        for first in range(1, stops.count + 1):
-            improved |= _reverse_from(stops, first) or _move_from(stops, first)
-    length = 0
-    for position in range(stops.count + 1):
-        length += way(stops, position, position + 1)
-    return length
+    before = _FAR
+    while True:
+        length = 0
+        for position in range(stops.size + 1):
+            length += way(stops, position, position + 1)
+        if length == before:
+            return length
+        before, mean_leg = length, length // (stops.size + 1)
+        for first in range(1, stops.size + 1):
+            if not _reverse_from(stops, first):
+                _move_from(stops, first, mean_leg)
 
 
 @inner
@@ -100,7 +102,7 @@ def _reverse(route: Pointer, first: int, last: int) -> None:
 def _reverse_from(stops: Stops, first: int) -> bool:
     """2-opt."""
     change = -way(stops, first - 1, first)
-    for last in range(first + 1, stops.count + 1):
+    for last in range(first + 1, stops.size + 1):
         change += way(stops, last, last - 1) - way(stops, last - 1, last)
         joints = way(stops, first - 1, last) + way(stops, first, last + 1)
         if change + joints < way(stops, last, last + 1):
@@ -110,19 +112,31 @@ def _reverse_from(stops: Stops, first: int) -> bool:
 
 
 @inlined
-def _move_from(stops: Stops, first: int) -> bool:
-    """Or-opt."""
-    for last in range(first, min(first + _LONGEST_MOVED, stops.count + 1)):
-        saved = way(stops, first - 1, first) + way(stops, last, last + 1)
-        saved -= way(stops, first - 1, last + 1)
-        for after in range(stops.count + 1 if saved > 0 else 0):
-            added = way(stops, after, first) + way(stops, last, after + 1)
-            if added - way(stops, after, after + 1) < saved and not first - 1 <= after <= last:
-                start, cut, end = (
-                    (first, last, after) if after > last else (after + 1, first - 1, last)
-                )
-                _reverse(stops.route, start, cut)
-                _reverse(stops.route, cut + 1, end)
-                _reverse(stops.route, start, end)
-                return True
-    return False
+def _move_from(stops: Stops, first: int, mean_leg: int) -> None:
+    """Or-opt, either way round. A long stretch moves only if long legs lead to it and from it."""
+    leg_in, turning = way(stops, first - 1, first), 0
+    for last in range(first, stops.size + 1):
+        leg_out, is_long = way(stops, last, last + 1), last - first >= _SHORT_STRETCH
+        if is_long and leg_in <= mean_leg:
+            return
+        saved = leg_in + leg_out - way(stops, first - 1, last + 1)
+        worth_trying = saved > 0 and (not is_long or leg_out > mean_leg)
+        for after in range(stops.size + 1 if worth_trying else 0):
+            ahead = way(stops, after, first) + way(stops, last, after + 1)
+            turned = way(stops, after, last) + way(stops, first, after + 1) + turning
+            added = min(ahead, turned) - way(stops, after, after + 1)
+            if added < saved and not first - 1 <= after <= last:
+                _move(stops.route, first, last, after, turned < ahead)
+                return
+        turning += way(stops, last + 1, last) - leg_out
+
+
+@inner
+def _move(route: Pointer, first: int, last: int, after: int, turned: bool) -> None:
+    if not turned:
+        _reverse(route, first, last)
+    if after > last:
+        _reverse(route, last + 1, after)
+    else:
+        _reverse(route, after + 1, first - 1)
+    _reverse(route, min(first, after + 1), max(last, after))

@@ -55,22 +55,22 @@ def tree_in(room: Pointer, count: int) -> Tree:
 
 @inner
 def ascend(
-    stops: Stops, tree: Tree, symmetric: bool, target: int, enough: float, rounds: int, pace: float
+    stops: Stops, tree: Tree, symmetric: bool, target: int, enough: float, rounds: int
 ) -> float:
     """The best bound in `rounds` steps towards `target`, for two stops or more.
 
     It ends early once it is above `enough`, or the tree is a tour.
     """
-    best, decay = -np.inf, (_LAST_PACE / pace) ** (1 / rounds)
-    for stop in range(stops.count + 1):
+    best, pace, decay = -np.inf, 1.0, _LAST_PACE ** (1 / rounds)
+    for stop in range(stops.size + 1):
         tree.leave_drift[stop] = tree.enter_drift[stop] = 0
     for _ in range(rounds):
         bound = _span(stops, tree, symmetric) + _attach_ends(stops, tree)
-        best, norm = max(best, bound), _count_visits(stops.count, tree, symmetric)
+        best, norm = max(best, bound), _count_visits(stops.size, tree, symmetric)
         if best > enough or norm == 0:
             break
         stride, pace = pace * (target - bound) / norm, pace * decay
-        for stop in range(1, stops.count + 1):
+        for stop in range(1, stops.size + 1):
             tree.leave_drift[stop] = _MOMENTUM * tree.leave_drift[stop] + tree.left[stop]
             tree.enter_drift[stop] = _MOMENTUM * tree.enter_drift[stop] + tree.entered[stop]
             tree.leave[stop] += stride * tree.leave_drift[stop]
@@ -87,10 +87,10 @@ def _priced(stops: Stops, tree: Tree, tail: int, head: int) -> float:
 def _span(stops: Stops, tree: Tree, symmetric: bool) -> float:
     """Prim's algorithm, less all prices. Arc `i` joins stop `i` to the tree."""
     total, added = 0.0, 1
-    for stop in range(1, stops.count + 1):
+    for stop in range(1, stops.size + 1):
         tree.keys[stop], tree.waiting[stop - 1] = np.inf, stop + 1
         total -= tree.leave[stop] + tree.enter[stop]
-    for remaining in range(stops.count - 1, 0, -1):
+    for remaining in range(stops.size - 1, 0, -1):
         chosen, least = 0, np.inf
         for index in range(remaining):
             stop = tree.waiting[index]
@@ -113,7 +113,7 @@ def _span(stops: Stops, tree: Tree, symmetric: bool) -> float:
 def _attach_ends(stops: Stops, tree: Tree) -> float:
     """The cheapest arcs from the start and to the end, at different stops, as arcs 0 and 1."""
     first, last, best = 1, 1, np.inf
-    for stop in range(2, stops.count + 1):
+    for stop in range(2, stops.size + 1):
         out, home = _priced(stops, tree, 0, stop), _priced(stops, tree, stop, 0)
         earlier_out, earlier_home = _priced(stops, tree, 0, first), _priced(stops, tree, last, 0)
         if out + earlier_home < best:

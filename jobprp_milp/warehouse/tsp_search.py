@@ -6,10 +6,11 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from jobprp_milp.warehouse.pointers import view
-from jobprp_milp.warehouse.table_costs import is_symmetric, tour_step
-from jobprp_milp.warehouse.tsp import Stops, construct, improve
+from jobprp_milp.warehouse.table_costs import EXACT_STOPS, is_symmetric, tour_step
+from jobprp_milp.warehouse.tsp import Stops, construct, improve, shortest_length
 from jobprp_milp.warehouse.tsp_bound import (
     ENTER,
     HEADS,
@@ -20,11 +21,12 @@ from jobprp_milp.warehouse.tsp_bound import (
     ascend,
     tree_in,
 )
-from metaheuristic.compiled import Ints, inlined, kernel
+from metaheuristic.compiled import Ints, inlined, kernel, stack_array
 
 #: Longer tours are only improved: a proof is out of reach, and one bound takes too long.
 MOST_STOPS_PROVED = 200
 _KICKS_PER_STOP, _ROOT_ROUNDS_PER_STOP, _NODE_ROUNDS = 3, 15, 40
+_SUBSET_NUMBERS = EXACT_STOPS << EXACT_STOPS
 Arc = tuple[int, int]
 
 
@@ -49,12 +51,17 @@ def _shorten(table: Ints, route: Ints, room: Ints, anew: bool) -> int:
 
 
 @kernel
+def _least_length(table: Ints, route: Ints) -> int:
+    return shortest_length(_stops(table, route), stack_array(_SUBSET_NUMBERS, np.int64))
+
+
+@kernel
 def _bound(
     table: Ints, route: Ints, room: Ints, symmetric: bool, target: int, enough: float, rounds: int
 ) -> float:
     stops = _stops(table, route)
-    tree = tree_in(view(room, 0, np.int64), stops.count)
-    return ascend(stops, tree, symmetric, target, enough, rounds, 1.0)
+    tree = tree_in(view(room, 0, np.int64), stops.size)
+    return ascend(stops, tree, symmetric, target, enough, rounds)
 
 
 class TourSearch:
@@ -66,7 +73,8 @@ class TourSearch:
         self._in_order = np.arange(self._count + 2) % len(table)
         self.route = self._in_order.copy()  # with a 0 at each end
         self.length = _shorten(self._table, self.route, self._room, True)
-        self.exact = self._count <= 2
+        few = self._count <= EXACT_STOPS
+        self.exact = few and self.length == _least_length(self._table, self.route)
 
     @cached_property
     def _symmetric(self) -> bool:
@@ -107,8 +115,8 @@ class TourSearch:
         """Nothing if the node holds no shorter tour; else two nodes that share its tours."""
         # The node's own tours keep their lengths, up to `rebate`; all others become too long.
         table, penalty = self._table.copy(), 2 * self.length
-        for arcs, change in ((node.forced, -penalty), (node.banned, penalty)):
-            for tail, head in arcs:
+        for fixed, change in ((node.forced, -penalty), (node.banned, penalty)):
+            for tail, head in fixed:
                 table[tail, head] += change
                 table[head, tail] += change if self._symmetric and tail and head else 0
         rebate = penalty * len(node.forced)
@@ -129,7 +137,7 @@ class TourSearch:
             return []
         return self._split(node, [arc for arc, flag in zip(arcs, crowded, strict=True) if flag])
 
-    def _crowded(self, tails: Ints, heads: Ints) -> Ints:
+    def _crowded(self, tails: Ints, heads: Ints) -> NDArray[np.bool_]:
         """Whether each arc of the tree is at a stop that has too many."""
         left, entered = (np.bincount(ends, minlength=self._count + 1) for ends in (tails, heads))
         if self._symmetric:
