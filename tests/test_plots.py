@@ -14,7 +14,7 @@ from report_support import hostile_result, matrix_result, named_instance
 from support import random_instance
 
 import jobprp_milp as jp
-from jobprp_milp.reports import images, sketch
+from jobprp_milp.reports import images, sketch, strokes
 from jobprp_milp.reports.picks import pick_lists
 from jobprp_milp.warehouse.layout import ROUTINGS
 
@@ -30,7 +30,7 @@ def distance_to_leg(point, start, end):
 
 
 def assert_drawn_as_walked(result, monkeypatch):
-    monkeypatch.setattr(sketch, "_LANE", 0)
+    monkeypatch.setattr(strokes, "_LANE", 0)
     canvas = sketch.canvas_of(result.instance)
     for pick_list in pick_lists(result):
         drawn = sketch.sketch_of(result.instance, canvas, pick_list.halts)
@@ -53,18 +53,26 @@ def test_a_map_shows_the_walk_that_was_measured(routing, monkeypatch):
 
 
 def test_so_does_a_map_of_several_blocks(monkeypatch):
-    layout = replace(jp.BlockLayout.regular(5, 6, blocks=2), depot=jp.Depot(7, 0, 3))
+    layout = replace(jp.BlockLayout.regular(5, 6, blocks=2), depot=jp.Depot(7, 0, 2))
     result = jp.solve(jp.generate(8, 30, "random", layout=layout), method="fifo")
     assert_drawn_as_walked(result, monkeypatch)
 
 
 @given(strategies.lists(strategies.floats(-20, 120), min_size=1, max_size=30))
 def test_labels_never_overlap_or_leave_the_map(wanted):
-    positions = [position for _, position in sketch._spread(sorted(wanted), 10, 0, 100)]
+    positions = [position for _, position in strokes.spread(sorted(wanted), 10, 0, 100)]
     assert len(positions) == len(wanted) or len(wanted) > 11
     assert all(after - before > 10 - 1e-6 for before, after in pairwise(positions))
     assert positions[0] >= -1e-6
     assert positions[-1] <= 100 + 1e-6
+
+
+def test_a_distant_depot_does_not_shrink_the_racks():
+    near = jp.BlockLayout.regular(6, 10)
+    far = replace(near, depot=jp.Depot(-300, 0, 200))
+    one, other = (sketch.canvas_of(jp.generate(3, layout=layout)) for layout in (near, far))
+    assert one.racks == other.racks
+    assert math.dist(one.low, other.low) < 100
 
 
 def test_aisles_are_numbered_as_on_the_pick_lists():

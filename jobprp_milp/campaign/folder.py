@@ -100,6 +100,8 @@ class Folder:
 @contextmanager
 def claimed(path: Path) -> Iterator[None]:
     """Create the folder, keep other campaigns out of it, and clear what a kill left half done."""
+    if path.is_file():
+        raise InputError(f"{path}: this is a file. Give --out a folder.")
     if not (path / MANIFEST).exists() and ((path / RESULTS).exists() or (path / PLANS).exists()):
         raise InputError(
             f"{path}: has results, but no {MANIFEST} with their settings. Give another --out."

@@ -17,11 +17,12 @@ from jobprp_milp.reports.sketch import (
     STOP,
     WALK,
     Canvas,
-    Point,
     canvas_of,
     sketch_of,
+    to_pixels,
     walked_distances,
 )
+from jobprp_milp.reports.strokes import Point
 from jobprp_milp.reports.summary import counted, gap_text, number
 from jobprp_milp.warehouse import BlockLayout
 
@@ -116,6 +117,10 @@ def _draw_floor(ax: Axes, canvas: Canvas) -> None:
 
 def _draw_all_walks(ax: Axes, result: Result, layout: BlockLayout, lists: list[PickList]) -> None:
     canvas = canvas_of(result.instance)
+
+    def drawn(points: Sequence[Point]) -> NDArray[np.float64]:
+        return _units(canvas, to_pixels(layout, canvas.scale, points))
+
     _draw_floor(ax, canvas)
     few = len(lists) <= _COLOURS
     # Each walk is shifted a little, or the last would hide the others in every shared aisle.
@@ -123,12 +128,12 @@ def _draw_all_walks(ax: Axes, result: Result, layout: BlockLayout, lists: list[P
     for pick_list, shift in zip(lists, shifts, strict=True):
         places = [halt.place for halt in pick_list.halts]
         colour = f"C{(pick_list.number - 1) % _COLOURS}"
-        line = np.array(layout.path(places, result.instance.routing)) + shift
-        stops = np.array([layout.coordinates(place) for place in places]) + shift
+        line = drawn(layout.path(places, result.instance.routing)) + shift
+        stops = drawn([layout.coordinates(place) for place in places]) + shift
         label = f"batch {pick_list.number}"
         ax.plot(*line.T, color=colour, linewidth=1, alpha=1 if few else 0.3, label=label)
         ax.plot(*stops.T, "o", color=colour, markersize=3.5)
-    ax.plot(*layout.depot_coordinates, "s", color="black", markersize=8)
+    ax.plot(*drawn([layout.depot_coordinates]).T, "s", color="black", markersize=8)
     if few:
         ax.legend(loc="center left", bbox_to_anchor=(1, 0.5), frameon=False, fontsize=9)
 

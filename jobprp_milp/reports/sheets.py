@@ -37,7 +37,7 @@ def write_csv(waves: Waves, path: Path) -> None:
 def csv_text(rows: Iterable[Sequence[Any]]) -> str:
     """Rows as CSV, with an apostrophe before any text that a spreadsheet would run."""
     buffer = io.StringIO()
-    csv.writer(buffer).writerows([_as_text(value) for value in row] for row in rows)
+    csv.writer(buffer).writerows([as_text(value) for value in row] for row in rows)
     return buffer.getvalue()
 
 
@@ -84,7 +84,8 @@ class _Table:
         return [(*wave, *pick, *mark) for pick in pick_list.picks]
 
 
-def _as_text(value: Any) -> Any:
+def as_text(value: Any) -> Any:
+    """`value`, marked as text if a spreadsheet would take it for a formula."""
     if isinstance(value, str) and not _SIGNED_NUMBER.fullmatch(value):
         return _FORMULA.sub("'", value)
     return value

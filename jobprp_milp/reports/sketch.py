@@ -3,21 +3,22 @@
 Positions are in pixels, with y upwards: the layout's coordinates times `Canvas.scale`.
 """
 
-import math
 from collections.abc import Sequence
 from itertools import accumulate, groupby, pairwise
 from typing import NamedTuple
 
 from jobprp_milp.problem import Instance
-from jobprp_milp.reports import summary
+from jobprp_milp.reports import strokes, summary
 from jobprp_milp.reports.picks import Halt
+from jobprp_milp.reports.strokes import Point
 from jobprp_milp.warehouse import BlockLayout
 
-Point = tuple[float, float]
 WALK, STOP, RACK, NOTE = "#1f66b3", "#c2410c", "#e2e5e9", "#59636e"
 FONT_SIZE = 11
-#: A walk keeps this far to the right, so that the way in and the way out both show.
-_LANE = 2.5
+#: A depot is drawn at most this far outside the racks, or a distant one would shrink them.
+_DEPOT_REACH = 56
+#: Room for a title above the narrowest warehouse.
+_LEAST_WIDTH = 400
 _HALF_CORRIDOR = 8
 _STRIP_WIDTH = 680
 
@@ -56,13 +57,16 @@ def canvas_of(instance: Instance) -> Canvas:
     if not isinstance(layout, BlockLayout):
         notes = [Text((0, -15), "start"), Text((_STRIP_WIDTH, -15), "end")]
         return Canvas((-24, -26), (_STRIP_WIDTH + 24, 34), (1, 1), [], notes)
-    depot = layout.depot_coordinates
-    across, along = [*layout.aisles, depot[0]], [*layout.cross_aisles, depot[1]]
     width = min(max(62 * len(layout.aisles), 300), max(1100, 36 * len(layout.aisles)))
     height = min(max(8 * len(layout.cells), 90 * len(layout.cross_aisles), 220), 560)
-    scale = width / (_span(across) or 1), height / (_span(along) or 1)
-    low = min(across) * scale[0] - 40, min(along) * scale[1] - 28
-    high = max(across) * scale[0] + 56, max(along) * scale[1] + 14
+    scale = width / (_span(layout.aisles) or 1), height / (_span(layout.cross_aisles) or 1)
+    corners = [(layout.aisles[end], layout.cross_aisles[end]) for end in (0, -1)]
+    across, along = zip(
+        *to_pixels(layout, scale, [*corners, layout.depot_coordinates]), strict=True
+    )
+    margin = max(48, (_LEAST_WIDTH - _span(across)) / 2)
+    low = min(across) - margin + 8, min(along) - 28
+    high = max(across) + margin + 8, max(along) + 14
     names = zip(layout.aisles, _aisle_names(instance, layout), strict=True)
     notes = [Text((x * scale[0], low[1] + 9), summary.label(name, 9)) for x, name in names]
     return Canvas(low, high, scale, _racks(layout, scale), notes)
@@ -73,24 +77,22 @@ def sketch_of(instance: Instance, canvas: Canvas, halts: Sequence[Halt]) -> Sket
     layout = instance.layout
     if not isinstance(layout, BlockLayout):
         return _strip(instance, halts)
-
-    def pixel(point: Sequence[float]) -> Point:
-        return point[0] * canvas.scale[0], point[1] * canvas.scale[1]
-
     places = [halt.place for halt in halts]
-    path = [pixel(point) for point in layout.path(places, instance.routing)]
-    stops = [pixel(layout.coordinates(place)) for place in places]
+    path = to_pixels(layout, canvas.scale, layout.path(places, instance.routing))
+    stops = to_pixels(layout, canvas.scale, [layout.coordinates(place) for place in places])
     front, rear = (layout.cross_aisles[end] * canvas.scale[1] for end in (0, -1))
     labels, leaders = [], []
     named = sorted(zip(stops, (halt.label for halt in halts), strict=True))
     for x, group in groupby(named, key=lambda pair: pair[0][0]):
         aisle = list(group)
-        for index, y in _spread([stop[1] for stop, _ in aisle], FONT_SIZE, front + 10, rear - 10):
+        for index, y in strokes.spread(
+            [stop[1] for stop, _ in aisle], FONT_SIZE, front + 10, rear - 10
+        ):
             stop, label = aisle[index]
             labels.append(Text((x + 12 + _text_width(label) / 2, y), label))
             leaders.append([stop, (x + 11, y)])
-    line = _keep_right(_corners(path))
-    return Sketch(line, _arrows(line), path[:1], stops, labels, leaders)
+    line = strokes.keep_right(path)
+    return Sketch(line, strokes.arrows(line), path[:1], stops, labels, leaders)
 
 
 def walked_distances(instance: Instance, halts: Sequence[Halt]) -> list[float]:
@@ -105,11 +107,21 @@ def _strip(instance: Instance, halts: Sequence[Halt]) -> Sketch:
     *walked, length = walked_distances(instance, halts)
     stops = [(_STRIP_WIDTH * distance / (length or 1), 0.0) for distance in walked]
     gap = max(_text_width(halt.label) for halt in halts) + 5
-    spread = _spread([x for x, _ in stops], gap, 0, _STRIP_WIDTH)
+    spread = strokes.spread([x for x, _ in stops], gap, 0, _STRIP_WIDTH)
     labels = [Text((x, 24), halts[index].label) for index, x in spread]
     leaders = [[stops[index], (x, 17)] for index, x in spread]
     ends: list[Point] = [(0, 0), (_STRIP_WIDTH, 0)]
     return Sketch(ends, [], ends, stops, labels, leaders)
+
+
+def to_pixels(layout: BlockLayout, scale: Point, points: Sequence[Point]) -> list[Point]:
+    """Where points of the layout are drawn."""
+
+    def axis(index: int, lines: Sequence[float]) -> list[float]:
+        low, high = lines[0] * scale[index] - _DEPOT_REACH, lines[-1] * scale[index] + _DEPOT_REACH
+        return [min(max(point[index] * scale[index], low), high) for point in points]
+
+    return list(zip(axis(0, layout.aisles), axis(1, layout.cross_aisles), strict=True))
 
 
 def _racks(layout: BlockLayout, scale: Point) -> list[tuple[Point, Point]]:
@@ -132,66 +144,6 @@ def _aisle_names(instance: Instance, layout: BlockLayout) -> Sequence[str]:
         return [str(aisle) for aisle in range(len(layout.aisles))]
     numbers = range(layout.count_from, layout.count_from + len(layout.aisles))
     return layout.aisle_names or [str(number) for number in numbers]
-
-
-def _spread(wanted: list[float], gap: float, low: float, high: float) -> list[tuple[int, float]]:
-    """Indices and positions of labels `gap` apart, each near its ascending `wanted` position.
-
-    Where they cannot all fit between `low` and `high`, evenly chosen ones are left out.
-    """
-    kept = range(0, len(wanted), math.ceil(len(wanted) / (max(high - low, 0) // gap + 1)))
-    runs: list[tuple[float, int]] = []  # the first position and the size of each touching run
-    for index in kept:
-        start, size = min(max(wanted[index], low), high), 1
-        while runs and runs[-1][0] + runs[-1][1] * gap > start:
-            before, count = runs.pop()
-            start = (before * count + (start - count * gap) * size) / (count + size)
-            size += count
-            start = min(max(start, low), high - (size - 1) * gap)
-        runs.append((start, size))
-    positions = [start + step * gap for start, size in runs for step in range(size)]
-    return list(zip(kept, positions, strict=True))
-
-
-def _corners(path: list[Point]) -> list[Point]:
-    """The path without repeated points and those that it goes straight through."""
-    corners: list[Point] = []
-    for point, _ in groupby(path):
-        if len(corners) > 1 and _heading(*corners[-2:]) == _heading(corners[-1], point):
-            corners.pop()
-        corners.append(point)
-    return corners
-
-
-def _keep_right(corners: list[Point]) -> list[Point]:
-    headings = [_heading(*leg) for leg in pairwise(corners)]
-    if not headings:
-        return corners
-    line = []
-    for (x, y), (into, out) in zip(
-        corners, pairwise([headings[0], *headings, headings[-1]]), strict=True
-    ):
-        bend = 1 + into[0] * out[0] + into[1] * out[1]
-        mitre = (into[0] + out[0]) / max(bend, 0.5), (into[1] + out[1]) / max(bend, 0.5)
-        for dx, dy in [mitre] if bend >= 0.5 else [into, out]:
-            line.append((x + _LANE * dy, y - _LANE * dx))
-    return line
-
-
-def _arrows(line: list[Point]) -> list[list[Point]]:
-    arrows = []
-    for start, end in pairwise(line):
-        if math.dist(start, end) > 36:
-            dx, dy = _heading(start, end)
-            x, y = start[0] + 22 * dx, start[1] + 22 * dy
-            tip = x + 9 * dx, y + 9 * dy
-            arrows.append([tip, (x + 4 * dy, y - 4 * dx), (x - 4 * dy, y + 4 * dx)])
-    return arrows
-
-
-def _heading(start: Point, end: Point) -> Point:
-    length = math.dist(start, end)
-    return round((end[0] - start[0]) / length, 6), round((end[1] - start[1]) / length, 6)
 
 
 def _span(values: Sequence[float]) -> float:

@@ -11,10 +11,10 @@ from jobprp_milp.reports.sketch import (
     STOP,
     WALK,
     Canvas,
-    Point,
     Sketch,
     Text,
 )
+from jobprp_milp.reports.strokes import Point
 
 _FONT = f'font-family="sans-serif" font-size="{FONT_SIZE}" text-anchor="middle"'
 
@@ -32,7 +32,8 @@ def map_svg(canvas: Canvas, floor: Markup, sketch: Sketch, description: str) -> 
     width, height = round(right - left), round(top - bottom)
     return Markup(
         f'<svg class="map" viewBox="{left:.0f} {-top:.0f} {width} {height}" width="{width}" '
-        f'role="img" aria-label="{escape(description)}" style="max-width:100%">{floor}'
+        f'role="img" aria-label="{escape(description)}" '
+        f'style="max-width:100%;--width:{width}px">{floor}'
         f'<path d="{_path(sketch.leaders)}" stroke="{STOP}" stroke-width=".6"/>'
         f'<path class="walk" d="{_path([sketch.line])}" fill="none" stroke="{WALK}" '
         'stroke-width="1.8" stroke-linejoin="round"/>'
