@@ -26,7 +26,7 @@ def handover(instance: jp.Instance, strengthen: bool) -> dict[str, Any]:
         "Built (s)": f"{built:.1f}",
         "Built and in the solver (s)": "-" if loaded is None else f"{built + loaded:.1f}",
         "LP bound": f"{details['lp_bound']:.1f}" if "lp_bound" in details else "-",
-        "Start accepted": details["start_accepted"],
+        "Start accepted": details["start_accepted"] or "-",
     }
 
 

@@ -28,8 +28,8 @@ def comparison(data: Path, row: common.Row, plain: GapRow, strong: GapRow) -> di
     return {
         "Instance": plain.instance,
         "Thesis: bound": row["gurobi_bound_3600s"],
-        "Plain: bound": plain.ilp_bound,
-        "Strengthened: bound": strong.ilp_bound,
+        "Plain: bound": plain.ilp_bound or "-",
+        "Strengthened: bound": strong.ilp_bound or "-",
         **{f"Partition on {solver}": partition(instance, solver) for solver in SOLVERS},
         "GGA": plain.gga_best,
         "GGA, rear gap 0": min(jp.solve(shorter, method="gga", seed=s).distance for s in SEEDS),

@@ -31,7 +31,7 @@ class Session:
         # Under a user's rows the best walks need not be shortest tours, nor have their step.
         run.problem, run.relaxed = _with_step(run, self._step)
         run.details |= {"solver": run.settings.solver, "variables": len(model.milp.costs)}
-        run.details["start_accepted"] = False
+        run.details["start_accepted"] = None  # Until the solver has seen a start.
         if model.complete:
             run.details["rows"] = len(model.milp.rows.lower)
 
@@ -73,6 +73,8 @@ class Session:
         with closing(solver_news(job, run.should_stop, run.settings.memory_limit)) as stream:
             for news in stream:
                 self._take(news)
+        if self.ending == "optimal" and job.start is not None:
+            run.details["start_accepted"] = bool(run.details["start_accepted"])
 
     def solve_aside(self, problem: milp.Milp) -> Floats | None:
         """The best solution of another problem over the same columns. Its bounds mean nothing."""

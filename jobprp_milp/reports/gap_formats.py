@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from jobprp_milp.errors import InputError
-from jobprp_milp.reports.sheets import _as_text as inert
+from jobprp_milp.reports.sheets import as_text
 
 FORMS = {".txt": "text", ".md": "markdown", ".csv": "csv", ".json": "json", ".tex": "latex"}
 _SPACE = "  "
@@ -107,7 +107,7 @@ def latex(table: Table) -> str:
 def csv(header: Sequence[str], records: Sequence[Sequence[Any]]) -> str:
     """CSV, in which no name is a formula to a spreadsheet."""
     file = io.StringIO()
-    rows = ([inert(cell) if isinstance(cell, str) else cell for cell in row] for row in records)
+    rows = ([as_text(cell) for cell in row] for row in records)
     csv_module.writer(file, lineterminator="\n").writerows([header, *rows])
     return file.getvalue()
 

@@ -93,10 +93,12 @@ class GapReport:
         return Table(columns, self._caption(), self._notes())
 
     def _caption(self) -> str:
+        if not self.rows:
+            return "No instance was finished."
         settings, runs = self.settings, len(self.seeds)
         model = "Model 1, strengthened," if settings.strengthen else "Model 1"
         start = "from the GGA's best plan" if self.warm_start else "with no start"
-        methods = " and ".join(sorted({row.optimum_method for row in self.rows})) or "none"
+        methods = " and ".join(sorted({row.optimum_method for row in self.rows}))
         return (
             f"NA: addresses, with the depot. ILP: {model} {start}, for up to "
             f"{settings.seconds:g} s. GGA: {runs} seed{'s' * (runs > 1)}; the time is per run, and "
