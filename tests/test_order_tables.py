@@ -114,6 +114,11 @@ def test_usual_headers(role, headers):
     assert found == dict.fromkeys(found, role)
 
 
+def test_an_articles_number_wins_over_its_name(read):
+    (order,) = read("order,location,Product,Product ID,Description\n1,1-1,Tea,T9,Green").orders
+    assert order.lines[0].article == "T9"
+
+
 def test_a_line_split_over_rows_keeps_its_load_and_its_rows(read):
     (order,) = read("order,location,qty\nA,1-1,1\nA,1-1,2\n").orders
     assert (order.load, order.places, len(order.lines)) == (3, [0], 2)

@@ -54,6 +54,13 @@ def test_codes_with_two_readings_are_asked_about(lines):
 
 
 def test_zones_are_not_merged_unasked(lines):
+    assert len(lines("zone;aisle;position", "cold;1;1", "dry;2;1")) == 2
+    table = "zone;aisle;position", "A;1;1", "B;1;1"
+    with pytest.raises(jp.InputError, match="--column block=zone"):
+        lines(*table)
+    assert lines(*table, columns={"zone": ""}) == {"1-1": "0-0"}
+    found = lines(*table, columns={"block": "zone"}, layout=TWO_BLOCKS)
+    assert found == {"A-1-1": "0-0", "B-1-1": "0-6"}
     with pytest.raises(jp.InputError, match="--location-code"):
         lines("location", "X-3-4", "Y-3-4")
 

@@ -26,8 +26,8 @@ def check(
     by: By = None,
 ) -> None:
     """Check a plan against its orders, by walking its stops. Exit status 1 if it is wrong."""
-    from jobprp_milp.cli.progress import number
     from jobprp_milp.formats.plan_json import read_saved_plans
+    from jobprp_milp.reports.summary import counted, number
 
     waves = read_input(file, by, reading)
     plans = read_saved_plans(plan, len(waves))
@@ -45,7 +45,7 @@ def check(
         walk = f"distance {number(sum(saved.plan.distance for saved in plans))}"
     else:
         walk = "no walks given"
-    print(f"The plan holds: {batches:,} batches, {walk}.")
+    print(f"The plan holds: {counted(batches, 'batch', 'batches')}, {walk}.")
 
 
 def _faults(instance: "Instance", saved: "SavedPlan") -> list[str]:

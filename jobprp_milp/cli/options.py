@@ -84,7 +84,7 @@ TABLE = _panel(
         list[str],
         "ROLE=NAME",
         "The column for a role, by header or by number from 1; ROLE= for none. Roles: order, "
-        "location, block, aisle, position, x, y, xy, article, quantity, weight, unit_weight, "
+        "location, zone, block, aisle, position, x, y, xy, article, quantity, weight, unit_weight, "
         "volume, unit_volume.",
         spelling="--column",
         convert=_columns,

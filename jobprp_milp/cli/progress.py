@@ -8,6 +8,7 @@ from contextlib import contextmanager
 
 from jobprp_milp.cli.console import printable, say
 from jobprp_milp.plan import Progress
+from jobprp_milp.reports.summary import gap_text, number
 
 #: Seconds between the lines of a log, which is what a file or a pipe gets.
 _LOG_SPACING = 2.0
@@ -30,7 +31,7 @@ class _Latest:
             return f"{self.label}  preparing".strip()
         seconds = state.seconds + time.perf_counter() - self._received
         best = "-" if state.distance is None else number(state.distance)
-        gap = "-" if state.gap is None else f"{state.gap:.2%}"
+        gap = "-" if state.gap is None else gap_text(state.gap)
         figures = f"{seconds:5.1f} s  best {best}  bound {number(state.lower_bound)}  gap {gap}"
         return f"{self.label}  {figures}" if self.label else figures
 
@@ -41,11 +42,6 @@ def live_progress(label: str = "") -> Iterator[Callable[[Progress], None]]:
     latest = _Latest(label)
     with _in_terminal(latest) if sys.stderr.isatty() else _in_log(latest):
         yield latest.update
-
-
-def number(value: float) -> str:
-    """A distance or a load for people: at most three decimals."""
-    return f"{value:,.3f}".rstrip("0").rstrip(".")
 
 
 @contextmanager

@@ -3,9 +3,9 @@
 from collections.abc import Mapping, Sequence
 
 from jobprp_milp.cli.console import printable
-from jobprp_milp.cli.progress import number
 from jobprp_milp.plan import Result, relative_gap
 from jobprp_milp.problem import some
+from jobprp_milp.reports.summary import counted, gap_text, number
 
 #: A plan of more batches is not listed.
 _LISTED = 20
@@ -15,13 +15,14 @@ def summary(result: Result) -> str:
     """The batches, if they are few, and then the plan's figures."""
     instance, batches = result.instance, result.plan.batches
     lines = sum(len(order.lines) for order in instance.orders)
+    size = f"{counted(len(instance.orders), 'order')}, {counted(lines, 'line')}"
     facts = [
-        ("instance", f"{instance.name}: {len(instance.orders):,} orders, {lines:,} lines"),
+        ("instance", f"{instance.name}: {size}"),
         ("method", f"{result.method}, {instance.routing} routing"),
         ("status", f"{result.status} ({result.stopped_by}, {result.seconds:.2f} s)"),
         ("batches", f"{len(batches):,}"),
         ("distance", number(result.distance)),
-        ("lower bound", f"{number(result.lower_bound)} (gap {result.gap:.2%})"),
+        ("lower bound", f"{number(result.lower_bound)} (gap {gap_text(result.gap)})"),
         ("saving", f"{result.saving:.1%} against FIFO ({number(result.fifo_distance)})"),
     ]
     if alone := [batch.orders[0] for batch in batches if batch.oversize]:
@@ -53,7 +54,7 @@ def _wave_row(name: str, results: Sequence[Result]) -> tuple[str, ...]:
         f"{sum(len(result.plan.batches) for result in results):,}",
         number(distance),
         number(bound),
-        f"{relative_gap(distance, bound):.2%}",
+        gap_text(relative_gap(distance, bound)),
         number(fifo),
         f"{relative_gap(fifo, distance):.1%}",
         "optimal" if all(result.status == "optimal" for result in results) else "feasible",

@@ -2,6 +2,7 @@
 
 import json
 import math
+import re
 from collections import Counter
 from typing import Any, NamedTuple
 
@@ -52,6 +53,8 @@ class Node(NamedTuple):
         """This string, or this whole number as text."""
         if type(self.value) not in (str, int):
             raise self.wrong("text")
+        if re.search("[\ud800-\udfff]", str(self.value)):
+            raise self.wrong("whole characters, not half a surrogate pair")
         return str(self.value)
 
     def amount(self) -> float:

@@ -11,8 +11,8 @@ from jobprp_milp.errors import InputError, TooLargeError
 
 FilePath = str | os.PathLike[str]
 
-#: The largest file that is read.
-MAX_BYTES = 200 * 10**6
+#: The largest file that is read, and the most lines in it.
+MAX_BYTES, MAX_LINES = 200 * 10**6, 15 * 10**6
 # UTF-32's little-endian mark starts with UTF-16's, so it is tried first.
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -80,6 +80,8 @@ def decode(data: bytes, path: FilePath, encoding: str | None = None) -> Decoded:
     if not text or text.isspace():
         raise InputError(f"{path}: the file is empty. Export or copy it again.")
     text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    if text.count("\n") > MAX_LINES:
+        raise TooLargeError(f"{path}: the file is over the limit of {MAX_LINES:,} lines. Split it.")
     return Decoded(unicodedata.normalize("NFC", text), assumed)
 
 

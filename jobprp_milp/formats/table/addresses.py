@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from jobprp_milp.formats.numbers import parse_whole
 from jobprp_milp.formats.options import ReadOptions
@@ -33,7 +33,7 @@ class Site:
         self._positions = _numbering(positions, None)
         self._blocks = _numbering(blocks, first)
         if layout is None:
-            size = {
+            size: dict[str, Any] = {
                 "aisles": _highest(self._aisles.values(), MAX_AISLES),
                 "cells": _highest(self._positions.values(), MAX_CELLS),
             }

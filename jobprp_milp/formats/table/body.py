@@ -86,9 +86,9 @@ def read_body(sheet: Sheet, rows: Iterable[Row], columns: Columns) -> Body:
     """The cells that have a role, from the rows below the header."""
     body, header = Body(sheet, columns), columns.header
     # The first column once more, so that `pick` gives a tuple even for a single role.
-    pick, width = itemgetter(*columns.index.values(), 0), max(columns.index.values()) + 1
-    order = columns.index["order"]
-    placing = [columns.index[role] for role in PLACING if role in columns.index] or [order]
+    pick, width = itemgetter(*columns.at.values(), 0), max(columns.at.values()) + 1
+    order = columns.at["order"]
+    placing = [columns.at[role] for role in PLACING if role in columns.at] or [order]
     picked, remarks = [], []
     for number, cells in rows:
         if len(cells) < width:
@@ -115,7 +115,7 @@ def read_body(sheet: Sheet, rows: Iterable[Row], columns: Columns) -> Body:
         body.warn(f"left out, as not an order line: row {some(remarks, 5)}.")
     if not picked:
         raise body.error("there are no order lines below the header. Export the table again.")
-    body.cells = {role: [row[at] for row in picked] for at, role in enumerate(columns.index)}
+    body.cells = {role: [row[at] for row in picked] for at, role in enumerate(columns.at)}
     return body
 
 

@@ -21,12 +21,12 @@ class Columns(NamedTuple):
 
     header: list[str]  # empty for a table without one
     start: int  # how many of the table's rows come before its data
-    index: dict[str, int]  # each role's column, from 0
+    at: dict[str, int]  # each role's column, from 0
     chosen: frozenset[str]  # the roles that the user assigned
 
     def name(self, role: str) -> str:
         """The column of a role as `--column` takes it: its header, or else its number."""
-        return _name(self.header, self.index[role])
+        return _name(self.header, self.at[role])
 
 
 def to_choices(columns: Mapping[str, str | int | None] | None, by: str | int | None) -> Choices:
@@ -90,7 +90,7 @@ def _recognised(
     index = {}
     for role, ranked in candidates.items():
         surest = [column for rank, column in ranked if rank == min(ranked)[0]]
-        if len(surest) > 1:
+        if len(surest) > 1 and role != "zone":
             names = " and ".join(f"{header[column]!r} (column {column + 1})" for column in surest)
             flags = " or ".join(f"--column {role}={_name(header, column)}" for column in surest)
             raise InputError(f"{source}: {names} may each hold the {role}. Give {flags}.")

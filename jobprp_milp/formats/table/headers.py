@@ -31,6 +31,7 @@ _STEMS = {
         "address|adresse|endereco|direccion|lagerort|local|place",
     ],
     "block": ["block|bloque|bloco|bloc"],
+    "zone": ["zone|zona|area|bereich|lagerbereich|floor|etage|stockwerk|planta|andar|hall|halle"],
     "aisle": ["aisle|alley|gang|gasse|lagergang|pasillo|corredor|rua|calle|allee|couloir"],
     "position": [
         "(pick)?position|cell|slot|bay|platz|fach|posicion|celda|hueco|posicao|celula|cellule|"
@@ -52,8 +53,8 @@ _STEMS = {
     "quantity": [
         f"(order|ordered|ord|pick|line|bestell|auftrags)?({_QUANTITY})"
         "(ordered|topick|pedida|commandee)?|pcs|piece|stuck|stueck|stk|stuckzahl|stueckzahl|"
-        "anzahl|pieza|peca|unidades|uds|units",
-        "count",
+        "anzahl|pieza|peca",
+        "units|unidades|uds|count",
     ],
     # `weight` and `volume` are a whole line's. A bare `Weight` does not say so: see loads.py.
     "weight": [_measure(_WEIGHT, _ALL), f"({_KIND})?({_WEIGHT})({_KIND})?"],
@@ -65,8 +66,9 @@ ROLES = tuple(_STEMS)
 
 _LABEL = "id|no|nr|n|num|nro|numero|number|nummer|code|cod|cd|codigo|key|ref"
 _UNIT = "(in|en|em)?(kg|g|lbs?|l|m|m3|dm3|cm3|pcs)"
+_BEFORE, _AFTER = f"(?P<before>({_LABEL})(de|del|do|da|d|of)?)?", f"(?P<after>{_LABEL}|{_UNIT})?"
 _PATTERNS = [
-    (role, rank, re.compile(f"(({_LABEL})(de|del|do|da|d|of)?)?({stem})s?({_LABEL}|{_UNIT})?"))
+    (role, rank, re.compile(f"{_BEFORE}({stem})s?{_AFTER}"))
     for role, stems in _STEMS.items()
     for rank, stem in enumerate(stems)
 ]
@@ -75,7 +77,12 @@ _PATTERNS = [
 def recognise(header: str) -> tuple[str, int] | None:
     """The role that a header names, and its rank among that role's names: 0 is the surest."""
     plain = squash(re.sub(r"(?<=\S)\s*[(\[].*[)\]]", "", header[:80]))
-    return next(((role, rank) for role, rank, form in _PATTERNS if form.fullmatch(plain)), None)
+    for role, rank, form in _PATTERNS:
+        if found := form.fullmatch(plain):
+            # Beside `Product ID`, `Product` is its name.
+            is_name = role == "article" and rank > 0 and not (found["before"] or found["after"])
+            return role, 2 * rank + is_name
+    return None
 
 
 def squash(header: str) -> str:

@@ -112,7 +112,7 @@ def _in_sequence(waves: list[str]) -> list[str]:
 
 
 def _report(body: Body, placing: Placing, load: str, described: bool, options: ReadOptions) -> None:
-    roles = [role for role in body.cells if role in placing.roles or role not in PLACING]
+    roles = [role for role in body.cells if role in placing.roles or role not in (*PLACING, "zone")]
     used = ", ".join(f"{role}={body.columns.name(role)}" for role in roles)
     _log.info(
         "Columns: %s%s. Load: %s.", used, placing.form and f"; codes are {placing.form}", load

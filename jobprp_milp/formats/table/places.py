@@ -50,6 +50,7 @@ def find_places(body: Body, layout: Layout | None, options: ReadOptions) -> Plac
     working = [way for way in ways if way.share > 0.5] or [max(ways, key=lambda way: way.share)]
     for other in working[1:]:
         _compare(body, working[0], other)
+    _check_zones(body, working[0])
     body.blame(working[0].keys, working[0].wrong)
     return working[0]
 
@@ -177,6 +178,20 @@ def _compare(body: Body, one: Placing, other: Placing) -> None:
             raise body.error(
                 f"in row {row}, {shown(one.names[keys[0]])} and {shown(other.names[keys[1]])} are "
                 f"different places. Correct the row, or give {flags[0]}, or {flags[1]}."
+            )
+
+
+def _check_zones(body: Body, placing: Placing) -> None:
+    """Refuse to take the same aisle and position in two zones for one place."""
+    if "zone" not in body.cells or isinstance(placing.layout, MatrixLayout):
+        return
+    zones: dict[Any, str] = {}
+    for key, zone in dict.fromkeys(zip(placing.keys, body.cells["zone"], strict=True)):
+        if zone and key in placing.places and zones.setdefault(key, zone) != zone:
+            raise body.error(
+                f"{shown(placing.names[key])} in zone {shown(zones[key])} and in {shown(zone)} may "
+                f"be two places or one. Give --column block={body.columns.name('zone')} and a "
+                "--layout with blocks, or --column zone= to leave the zones aside."
             )
 
 
