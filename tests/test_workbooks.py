@@ -66,6 +66,13 @@ def test_numbers_stored_as_text_keep_their_own_decimal_mark(read):
     assert [order.load for order in read(book_of(Lines=rows)).orders] == [2.125, 0.5, 1.125]
 
 
+def test_a_matrix_is_found_beside_notes_whatever_the_form_of_its_accents(tmp_path):
+    matrix = [[None, "D", "Tür"], ["D", 0, 1.125], ["Tu\u0308r", 1.125, 0]]
+    book_of(Notes=[["Read me"], ["In metres"]], Distances=matrix).save(tmp_path / "m.xlsx")
+    layout = jp.read_matrix(tmp_path / "m.xlsx", "D")
+    assert layout.distances([layout.locate("Tür")])[0, 1] / layout.scale == 1.125
+
+
 def test_a_merged_order_cell_stands_for_its_rows(read):
     book = book_of(Lines=[["order", "location"], ["a", "1-1"], [None, "1-2"], ["b", "2-1"]])
     book["Lines"].merge_cells("A2:A3")

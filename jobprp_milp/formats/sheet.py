@@ -5,7 +5,7 @@ import re
 import warnings
 from collections import Counter
 from collections.abc import Iterator
-from itertools import islice
+from itertools import chain, islice
 from typing import NamedTuple
 
 from jobprp_milp.errors import InputError, InputWarning
@@ -38,10 +38,14 @@ def read_sheet(path: FilePath, sheet: str | None = None, encoding: str | None = 
     from jobprp_milp.formats.workbook import read_tabs
 
     tabs = read_tabs(data, path, sheet)
-    if len(tabs) > 1:
-        names = ", ".join(map(repr, tabs))
-        raise InputError(f"{path}: the sheets {names} all hold data. Keep only the one to read.")
-    return next(iter(tabs.values()))
+    tops = {name: list(islice(tab.rows, _SAMPLE_LINES)) for name, tab in tabs.items()}
+    # A sheet of notes has one cell to a row.
+    tables = [name for name, top in tops.items() if sum(map(_has_columns, top)) > 1] or list(tabs)
+    if len(tables) > 1:
+        names = ", ".join(map(repr, tables))
+        raise InputError(f"{path}: the sheets {names} all hold tables. Keep only the one to read.")
+    tab = tabs[tables[0]]
+    return tab._replace(rows=chain(tops[tables[0]], tab.rows))
 
 
 def is_workbook(data: bytes) -> bool:
@@ -64,6 +68,10 @@ def text_sheet(decoded: Decoded, path: FilePath) -> Sheet:
     else:
         separator = _separator(list(islice(filter(str.strip, lines), _SAMPLE_LINES)))
     return Sheet(str(path), _rows(lines, separator, path), _USUAL_DECIMAL.get(separator, "."))
+
+
+def _has_columns(row: Row) -> bool:
+    return sum(map(bool, row[1])) > 1
 
 
 def _separator(lines: list[str]) -> str:

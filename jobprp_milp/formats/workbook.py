@@ -9,6 +9,7 @@ from collections.abc import Iterator
 from decimal import Decimal
 from itertools import islice
 from typing import Any
+from unicodedata import normalize
 
 from python_calamine import CalamineError, CalamineSheet, CalamineWorkbook, SheetVisibleEnum
 
@@ -48,7 +49,7 @@ def read_tabs(data: bytes, path: FilePath, wanted: str | None = None) -> dict[st
 def cell_text(value: Any) -> str:
     """A stored value as the user sees it: `3` for 3.0, and a date without its midnight."""
     if isinstance(value, str):
-        return value.strip()
+        return normalize("NFC", value.strip())
     if isinstance(value, float | Decimal):
         value = float(value)
         return str(int(value)) if value.is_integer() else Stored(f"{value:.15g}")
@@ -78,7 +79,8 @@ def _rows(tab: CalamineSheet) -> Iterator[Row]:
     # The iterator starts at the sheet's first row, but at the data's first column.
     for index, row in enumerate(islice(tab.iter_rows(), top, None), top):
         cells = [""] * left + [
-            cell.strip() if type(cell) is str else cell_text(cell) for cell in row
+            cell.strip() if type(cell) is str and cell.isascii() else cell_text(cell)
+            for cell in row
         ]
         for column, last in merges.get(index, ()):
             if column < len(cells):

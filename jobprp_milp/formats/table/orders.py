@@ -21,7 +21,8 @@ from jobprp_milp.formats.table.columns import (
     to_choices,
 )
 from jobprp_milp.formats.table.loads import read_amounts
-from jobprp_milp.formats.table.places import Placing, find_places, location_names
+from jobprp_milp.formats.table.places import find_places, location_names
+from jobprp_milp.formats.table.ways import Placing
 from jobprp_milp.formats.text import shown
 from jobprp_milp.problem import Line, Order, some
 
