@@ -20,7 +20,7 @@ _HOPELESS = 0.1
 #: In mean weights: what any overload counts for beyond its size, so that a tiny one is not free.
 _SURCHARGE = 0.07
 #: The price of overload stays within these multiples of the plan's length per load.
-_LEAST_PRICE, _MOST_PRICE = 0.2, 1e3
+_LEAST_PRICE, FIRST_PRICE, _MOST_PRICE = 0.2, 2.0, 1e3
 _MOVES_PER_CALL = MOVES_PER_SLICE // 4
 
 

@@ -9,15 +9,22 @@ from metaheuristic.compiled import Ints
 from metaheuristic.fifo import fifo
 from metaheuristic.problem import Problem, assignment_cost, fork, least_batches, single_costs
 from metaheuristic.search.annealer import Found, batches_of, renumbered
-from metaheuristic.search.jobs import Board, anneal_parts, anneal_whole, construct, find_parts
+from metaheuristic.search.board import Board
+from metaheuristic.search.construction import APPETITES, construct, line_up
+from metaheuristic.search.jobs import anneal_parts, anneal_whole, find_parts
 from metaheuristic.search.pool import Pool
-from metaheuristic.search.schedule import Schedule
+from metaheuristic.search.schedule import COLD, Schedule
 from metaheuristic.search.worker import Job, Worker
 
 #: A wave is annealed in parts from this many orders and batches on.
 _FEWEST_ORDERS_IN_PARTS, _FEWEST_BATCHES_IN_PARTS = 400, 24
 #: A cycle over a wave in parts takes about this many rounds, within limits on each round's effort.
 _ROUNDS, _LEAST_EFFORT, _MOST_EFFORT = 12, 50, 2_000
+#: From this many orders to a cart on, up to this share of the budget goes to more greedy plans.
+_MANY_TO_A_CART, _FIRST_PLANS_SHARE = 6, 0.15
+_POLISH_EFFORT = 100
+#: Enough to line up, construct, split and anneal three orders.
+_WARM_UP_ITERATIONS = 4
 
 
 class Search:
@@ -80,7 +87,7 @@ class Search:
 
     def _search(self) -> Iterator[None]:
         board, workers, problem = self._board, self._workers, self._problem
-        yield from self._run([construct(workers[0], board, self._singles)])
+        yield from self._first_plans()
         large = len(problem.weights) >= _FEWEST_ORDERS_IN_PARTS
         if not (large and least_batches(problem) >= _FEWEST_BATCHES_IN_PARTS):
             yield from self._run([anneal_whole(worker, board) for worker in workers])
@@ -89,22 +96,36 @@ class Search:
             schedule.begin_cycle()
             board.current = Found(board.best.assignment.copy(), board.best.cost)
             while schedule.phase < 1:
-                yield from self._round(schedule)
+                effort = min(max(schedule.effort / _ROUNDS, _LEAST_EFFORT), _MOST_EFFORT)
+                yield from self._round(schedule.temperature, effort)
+                schedule.spend(effort)
 
-    def _round(self, schedule: Schedule) -> Iterator[None]:
+    def _first_plans(self) -> Iterator[None]:
+        """Build and polish greedy plans: several if carts hold many orders and the budget allows.
+
+        Exchanges of one or two orders hardly change which aisles such a cart visits.
+        """
+        board, worker, queue = self._board, self._workers[0], np.empty_like(self._singles)
+        yield from self._run([line_up(worker, self._singles, queue)])
+        many = len(queue) >= _MANY_TO_A_CART * least_batches(self._problem)
+        for appetite in APPETITES if many else APPETITES[:1]:
+            yield from self._run([construct(worker, board, self._singles, queue, appetite)])
+            yield from self._round(COLD, _POLISH_EFFORT)
+            if (board.budget.progress or 0) > _FIRST_PLANS_SHARE:
+                return
+
+    def _round(self, temperature: float, effort: float) -> Iterator[None]:
         """Split the current plan's batches anew, and anneal each part once."""
         board, workers = self._board, self._workers
-        effort = min(max(schedule.effort / _ROUNDS, _LEAST_EFFORT), _MOST_EFFORT)
         parts: list[Ints] = []
         yield from self._run([find_parts(workers[0], board.current.assignment, parts)])
         shares = [parts[number :: len(workers)] for number in range(len(workers))]
         yield from self._run(
             [
-                anneal_parts(worker, board, share, schedule.temperature, effort)
+                anneal_parts(worker, board, share, temperature, effort)
                 for worker, share in zip(workers, shares, strict=True)
             ]
         )
-        schedule.spend(effort)
 
     def _run(self, jobs: Sequence[Job[None]]) -> Iterator[None]:
         """Run a job on each worker to its end, yielding after each slice of them all."""
@@ -137,4 +158,4 @@ def warm_up(problem: Problem) -> None:
     """Compile or load the kernels."""
     rows = np.zeros(3, np.int64)
     tiny = problem._replace(bits=problem.bits[rows], weights=problem.weights[rows])
-    Search(tiny, np.random.default_rng(0)).advance(2)
+    Search(tiny, np.random.default_rng(0)).advance(_WARM_UP_ITERATIONS)

@@ -10,15 +10,13 @@ from metaheuristic.problem import Problem, tour_lengths
 from metaheuristic.search.worker import Job, Worker
 
 _BATCH, _LOAD, _SIZE, _PLACED = range(4)
-#: A cart's tour is longer than its orders' own, so an order is worth more than its share of that.
-_MARKUP = 1.5
 
 
 class _Line(NamedTuple):
     """The orders in waiting, and the open cart."""
 
     queue: Ints  # placed orders first, the others in their first sequence
-    worth: Floats  # [order]: about what it would cost in a later cart
+    worth: Floats  # [order]: the detour that it is worth
     assignment: Ints
     cart: Ints  # indexed by the constants above
     union: Bits
@@ -27,21 +25,20 @@ class _Line(NamedTuple):
 
 
 class Greedy:
-    """A cart starts with the first order in `queue`, then takes the best of the next `window`."""
+    """A cart starts with the first order in `queue`. Of the next `window`, it then keeps taking
+    the one whose `worth` most exceeds its detour."""
 
-    def __init__(self, problem: Problem, queue: Ints, singles: Ints, window: int) -> None:
-        shares = np.maximum(problem.weights / problem.capacity, 1 / problem.max_orders)
+    def __init__(self, problem: Problem, queue: Ints, worth: Floats, window: int) -> None:
         cart = np.array([-1, 0, problem.max_orders, 0])
         assignment, (candidates, lengths) = np.zeros_like(queue), np.zeros((2, window), np.int64)
-        worth, union = _MARKUP * shares * singles, problem.scratch.copy()
-        self._problem = problem
+        self._problem, union = problem, problem.scratch.copy()
         self._line = _Line(queue.copy(), worth, assignment, cart, union, candidates, lengths)
 
     def place(self, worker: Worker, count: int) -> Job[Ints]:
         """Place orders until there are `count`. The plan has the others first in, first out."""
         line = self._line
         while line.cart[_PLACED] < count:
-            worker.charge(tours=_place(self._problem, line, count, worker.tours_per_slice))
+            worker.charge(pairs=_place(self._problem, line, count, worker.pairs_per_slice))
             yield
         rest = line.queue[count:]
         waiting = self._problem._replace(weights=self._problem.weights[rest])

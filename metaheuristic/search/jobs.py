@@ -1,81 +1,34 @@
-"""The search's jobs. While they run, they only read the board and add to their own reports."""
+"""The jobs that anneal: the whole plan, or its parts."""
 
-from collections import defaultdict
 from itertools import count
 
 import numpy as np
 
 from metaheuristic.compiled import Ints
-from metaheuristic.problem import assignment_cost, least_batches
-from metaheuristic.search.annealer import Annealer, Found, batches_of
-from metaheuristic.search.greedy import Greedy
-from metaheuristic.search.schedule import Budget, Schedule, temperature_unit
+from metaheuristic.search.annealer import FIRST_PRICE, Annealer, Found, batches_of
+from metaheuristic.search.board import Board
+from metaheuristic.search.schedule import Schedule, temperature_unit
 from metaheuristic.search.similarity import split
-from metaheuristic.search.worker import Job, Worker
+from metaheuristic.search.worker import Job, Worker, expected_tours
 
-_WIDEST_WINDOW, _NARROWEST_WINDOW = 512, 32
-#: Where tours may be slow, the window narrows so that the first plan takes about this many.
-_SLOW_TOURS = 300_000
-_WEIGHT_CLASSES = 16
-#: The greedy plan is reported unfinished after each such number of tours, a few times at most.
-_TOURS_PER_REPORT, _MOST_REPORTS = 20_000, 8
 #: A part has between half of and all of this many orders, or batches if that is more.
 _PART_ORDERS, _PART_BATCHES = 300, 12
 #: Plans within this share of the best are worth recombining.
 _GOOD = 0.015
-_WHOLE_MEMO_LOG2, _SLOW_MEMO_LOG2, _PART_MEMO_LOG2 = 16, 20, 14
-
-
-class Board:
-    """What the jobs share."""
-
-    def __init__(self, first: Found) -> None:
-        self.best = first
-        self.current = first  # the plan whose parts are annealed
-        self.budget = Budget()
-        self.prices: dict[Worker, float] = defaultdict(lambda: 2.0)  # of overload, in parts
-        #: Whole plans with `None`, and new plans of parts with their orders and change of cost.
-        self.reports: dict[Worker, list[tuple[Ints | None, Found]]] = defaultdict(list)
-
-    def offer(self, found: Found) -> None:
-        """Keep a copy of a plan if it is the best."""
-        if found.cost < self.best.cost:
-            self.best = Found(found.assignment.copy(), found.cost)
-
-    def replace(self, members: Ints, starts: Ints, change: int) -> None:
-        """Put new batches into the current plan. Each is numbered as its first order."""
-        assignment, cost = self.current
-        assignment[members] = np.repeat(members[starts[:-1]], np.diff(starts))
-        self.current = Found(assignment, cost + change)
-
-
-def construct(worker: Worker, board: Board, singles: Ints) -> Job[None]:
-    """Line the orders up so that similar ones are close, and batch them greedily."""
-    problem, orders = worker.problem, len(singles)
-    window = _WIDEST_WINDOW
-    if not problem.cost.many:
-        narrowest = max(_NARROWEST_WINDOW, 3 * orders // least_batches(problem))
-        window = min(max(_SLOW_TOURS // orders, narrowest), window)
-    classes = problem.weights * _WEIGHT_CLASSES // problem.capacity
-    parts = yield from split(worker, problem.bits, classes, window)
-    queue = np.concatenate([part[np.argsort(-singles[part], kind="stable")] for part in parts])
-    greedy = Greedy(problem, queue, singles, window)
-    reports = min(1 + orders * window // _TOURS_PER_REPORT, _MOST_REPORTS)
-    for report in range(1, reports + 1):
-        assignment = yield from greedy.place(worker, orders * report // reports)
-        worker.charge(tours=int(assignment.max()))
-        found = Found(assignment, assignment_cost(problem, assignment))
-        board.reports[worker].append((None, found))
+#: Where a slice has more tours than this, a memo pays only while it fits the processor's cache.
+_QUICK_TOURS = 20_000
+_CACHED_MEMO_LOG2, _LARGE_MEMO_LOG2, _PART_MEMO_LOG2 = 16, 20, 14
 
 
 def anneal_whole(worker: Worker, board: Board) -> Job[None]:
     """Anneal the whole plan without end. Every other cycle stays near the best plan."""
     problem, orders = worker.problem, len(worker.problem.weights)
-    annealer = Annealer(worker, problem, _WHOLE_MEMO_LOG2 if problem.cost.many else _SLOW_MEMO_LOG2)
+    quick = expected_tours(problem) > _QUICK_TOURS
+    annealer = Annealer(worker, problem, _CACHED_MEMO_LOG2 if quick else _LARGE_MEMO_LOG2)
     schedule = Schedule(board.budget, longest=(orders / 100) ** 2 + 0.01)
     for cycle in count():
         schedule.begin_cycle(heat=0.6 if cycle % 2 else 1.0)
-        annealer.start(board.best.assignment, price=2.0)
+        annealer.start(board.best.assignment, FIRST_PRICE)
         unit = temperature_unit(board.best.cost, len(np.unique(board.best.assignment)), orders)
         yield from annealer.find_neighbours(schedule.effort)
         reported = annealer.best.cost

@@ -6,7 +6,7 @@ Effort is counted in moves per order. Where the budget is known, the last cycle 
 import math
 
 #: Temperatures, in units of `temperature_unit`.
-_HOT, _COLD = 0.05, 0.008
+_HOT, COLD = 0.05, 0.008
 _FIRST_EFFORT, _GROWTH, _MOST_EFFORT = 100, 3, 100_000
 #: A cycle of this effort or more can afford to melt the plan. Shorter ones start cooler.
 _EFFORT_TO_MELT = 10_000
@@ -36,7 +36,7 @@ class Schedule:
                 self.effort, self._last = max(left, _FIRST_EFFORT), True
         self._done, self._began = 0.0, progress or 0.0
         melting = min(math.sqrt(self.effort / _EFFORT_TO_MELT), 1.0)
-        self._hot = max(_HOT * heat * melting, _COLD)
+        self._hot = max(_HOT * heat * melting, COLD)
 
     def spend(self, effort: float) -> None:
         """Record moves."""
@@ -54,7 +54,7 @@ class Schedule:
     @property
     def temperature(self) -> float:
         """In units of `temperature_unit`."""
-        return self._hot * (_COLD / self._hot) ** min(self.phase, 1.0)
+        return self._hot * (COLD / self._hot) ** min(self.phase, 1.0)
 
 
 def temperature_unit(cost: int, batches: int, orders: int) -> float:

@@ -20,8 +20,24 @@ Job = Generator[None, None, Result]
 MOVES_PER_SLICE = 250_000
 _CALLS_PER_SLICE = 200
 _SLICE_SECONDS = 0.015
-#: Tours in a slice: where the layout routes in vector lanes, and where a tour may be slow.
-_QUICK_TOURS, _SLOW_TOURS, _FEWEST_TOURS = 200_000, 1_000, 10
+#: Limits on the tours in a slice.
+_FEWEST_TOURS, _MOST_TOURS = 10, 200_000
+#: Without a clock, the size of a layout's tables stands in for the time of a tour: they have about
+#: 700 numbers for one block, and 300,000 for four, where a tour takes a thousand times as long.
+_TABLE_NUMBERS_PER_SLICE, _FEWEST_EXPECTED_TOURS = 50_000_000, 200
+#: A tour in vector lanes counts for this much of one that is routed alone.
+_IN_LANES = 1 / 6
+
+
+def expected_tours(problem: Problem) -> int:
+    """About how many tours a slice has time for, from the problem alone."""
+    tours = _TABLE_NUMBERS_PER_SLICE // max(len(problem.cost.data), 1)
+    return min(max(tours, _FEWEST_EXPECTED_TOURS), _MOST_TOURS)
+
+
+def pair_effort(problem: Problem) -> float:
+    """What a tour counts for when many are routed at once."""
+    return _IN_LANES if problem.cost.many else 1.0
 
 
 class Worker:
@@ -29,13 +45,18 @@ class Worker:
 
     def __init__(self, problem: Problem, rng: np.random.Generator, repeatable: bool) -> None:
         self.problem, self.rng = fork(problem), rng
-        self.tours_per_slice = _QUICK_TOURS if problem.cost.many else _SLOW_TOURS
+        self.tours_per_slice = expected_tours(problem)
         self._repeatable, self._spent = repeatable, 0.0
-        if not repeatable:
-            self.tours_per_slice = _SLOW_TOURS // 4
+        self._pair_effort = pair_effort(problem)
 
-    def charge(self, moves: int = 0, tours: int = 0) -> None:
+    @property
+    def pairs_per_slice(self) -> int:
+        """Like `tours_per_slice`, for tours that are routed many at a time."""
+        return int(self.tours_per_slice / self._pair_effort)
+
+    def charge(self, moves: int = 0, tours: float = 0, pairs: int = 0) -> None:
         """Account for one call of compiled code."""
+        tours += pairs * self._pair_effort
         self._spent += moves / MOVES_PER_SLICE + tours / self.tours_per_slice + 1 / _CALLS_PER_SLICE
 
     def run_slice(self, job: Job[None]) -> bool:
@@ -47,18 +68,18 @@ class Worker:
         if self._spent and not self._repeatable:
             pace = _SLICE_SECONDS * self._spent / max(time.perf_counter() - started, 1e-6)
             tours = self.tours_per_slice * min(pace, 4)
-            self.tours_per_slice = int(min(max(tours, _FEWEST_TOURS), _QUICK_TOURS))
+            self.tours_per_slice = int(min(max(tours, _FEWEST_TOURS), _MOST_TOURS))
         return self._spent >= 1
 
     def pair_lengths(self, bases: Bits, table: Bits, rows: Ints) -> Job[Ints]:
         """`pairs.pair_lengths` as a job."""
         out = np.empty((len(bases), len(rows)), np.int64)
-        width = min(len(rows), self.tours_per_slice)
-        height = self.tours_per_slice // width
+        width = min(len(rows), self.pairs_per_slice)
+        height = self.pairs_per_slice // width
         for top in range(0, len(bases), height):
             for left in range(0, len(rows), width):
                 down, across = slice(top, top + height), slice(left, left + width)
                 out[down, across] = pair_lengths(self.problem, bases[down], table, rows[across])
-                self.charge(tours=out[down, across].size)
+                self.charge(pairs=out[down, across].size)
                 yield
         return out
