@@ -55,6 +55,11 @@ def test_a_workbook(tmp_path):
     assert jp.read_matrix(tmp_path / "ways.xlsx", "dock") == EXPECTED
 
 
+def test_a_square_whose_names_sound_like_the_header_of_rows(tmp_path):
+    layout = read(tmp_path, "Distance,Start,End,P\nStart,0,1,2\nEnd,1,0,3\nP,2,3,0\n", "Start")
+    assert layout.names == ("Start", "End", "P")
+
+
 @pytest.mark.parametrize("corner", ["", "place"])
 def test_two_locations(tmp_path, corner):
     layout = read(tmp_path, corner + ",Dock,A\nDock,0,1\nA,2,0\n")
@@ -100,6 +105,7 @@ def test_rows_are_one_way(tmp_path, text):
         (SQUARE.replace("2.25", "99999999"), "is over 10,000,000"),
         (SQUARE.replace("Dock", "Docks"), "--depot 'Dock' is not in the matrix.*'Docks'"),
         (ROWS + "A,Dock,3\n", "line 7: the distance from 'A' to 'Dock' is 3 here, and 2 above"),
+        (ROWS + "DOCK,A,1.5\n", "'Dock' and 'DOCK' may be one location or two"),
         (ROWS + "A,B,\n", "line 7: the distance from 'A' to 'B' is missing"),
         (ROWS + "A,B,1,5\n", "line 7: expected from, to and distance"),
     ],

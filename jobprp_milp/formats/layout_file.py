@@ -23,7 +23,7 @@ _RUN_KEYS = ("first", "pitch", "count")
 
 def read_layout(path: FilePath) -> BlockLayout:
     """The warehouse that a TOML file describes."""
-    text = read_text(path)
+    text = read_text(path).replace("\xa0", " ")  # as pasted from a web page
     try:
         return _layout(tomllib.loads(text))
     except (tomllib.TOMLDecodeError, RecursionError) as error:
@@ -44,7 +44,7 @@ def _line_of(message: str, text: str) -> str:
 
 
 def _layout(file: dict[str, Any]) -> BlockLayout:
-    if file.get("format", FORMAT) != FORMAT:
+    if _number(file.get("format", FORMAT), "format") != FORMAT:
         raise InputError(f"format {file['format']!r} is unknown. Give {FORMAT}, or update jobprp.")
     _check_keys(file, _KEYS, required=_AXES)
     aisles, cells, crossings = (_axis(file[key], key) for key in _AXES)

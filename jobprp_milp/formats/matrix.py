@@ -60,19 +60,17 @@ def _table_rows(rows: Iterator[Row], name: str) -> tuple[list[Row], Iterator[Row
         number, cells = row
         while not cells[-1]:
             cells.pop()
-        return number, cells[margin:] if margin else cells
+        return number, cells if any(cells[:margin]) else cells[margin:]
 
     return list(map(trimmed, sample[start:])), map(trimmed, rows)
 
 
 def _is_square(sample: list[Row]) -> bool:
     header = sample[0][1]
-    if role_columns(header):
-        return False
-    if not header[0] or len(header) > 3:
+    edge = [cells[0] for _, cells in sample[1:]]
+    if sorted(edge) in (sorted(header[1:]), sorted(header)) or edge == header[1:_SAMPLE_ROWS]:
         return True
-    edge = sorted(cells[0] for _, cells in sample[1:])
-    return edge in (sorted(header), sorted(header[-2:]))
+    return not role_columns(header) and (not header[0] or len(header) > 3)
 
 
 def _read_square(sample: list[Row], rest: Iterator[Row], cells: Cells, names: Names) -> Table:
@@ -106,6 +104,8 @@ def _read_square(sample: list[Row], rest: Iterator[Row], cells: Cells, names: Na
 
 
 def _not_square(name: str, place: int | None, distances: int, names: Names) -> str:
+    if not name:
+        return "a row has no name. Start each row with its location."
     if place is None:
         return (
             f"the matrix is not square: row {shown(name)} has no column; the nearest name is "
@@ -139,6 +139,12 @@ def _read_rows(sample: list[Row], rest: Iterator[Row], cells: Cells, names: Name
             raise fault(names.source, line, f"{cause}, and {table[pair]:g} above. Keep one.")
         table[pair] = distance
     count = len(names.spellings)
+    for first, second in names.lookalikes():
+        if np.isnan(table[first, second]) and np.isnan(table[second, first]):
+            raise InputError(
+                f"{names.source}: {names.spellings[first]!r} and {names.spellings[second]!r} "
+                "may be one location or two. Spell them alike, or give their distance."
+            )
     table = _mirrored_if_half(table[:count, :count], names.source)
     if absent := np.count_nonzero(np.isnan(table)):
         warnings.warn(

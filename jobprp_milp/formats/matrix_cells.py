@@ -39,6 +39,10 @@ class Names:
         alike = self._loose.get(_loose(name), [])
         return alike[0] if len(alike) == 1 else None
 
+    def lookalikes(self) -> list[list[int]]:
+        """Pairs of names that differ only in case, or as `3` and `3.0` do."""
+        return [indices[:2] for indices in self._loose.values() if len(indices) > 1]
+
     def add(self, name: str) -> int:
         """The index of a name, which may be new."""
         if name not in self._exact:
