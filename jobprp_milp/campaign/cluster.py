@@ -1,5 +1,6 @@
 """Runs tasks on the workers of a Dask scheduler, which need this package but no shared disk."""
 
+import logging
 import uuid
 from collections.abc import Generator, Iterator, Sequence
 from concurrent.futures import CancelledError
@@ -32,10 +33,15 @@ def cluster_runner(address: str) -> Iterator[Runner]:
             f"--scheduler {address}: no Dask scheduler answers ({error}). Give the address that "
             "`dask scheduler` prints, such as tcp://HOST:8786."
         ) from None
+    # Dask logs a traceback for a lost connection, which `_outcome` reports in a sentence.
+    logger = logging.getLogger("distributed")
+    level = logger.level
+    logger.setLevel(logging.CRITICAL)
     try:
         yield partial(_run, client)
     finally:
         client.close()
+        logger.setLevel(level)
 
 
 def _run(client: Any, tasks: Sequence[Task]) -> Generator[tuple[Task, Outcome], None, None]:
