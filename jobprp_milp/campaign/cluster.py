@@ -12,6 +12,7 @@ from jobprp_milp.campaign.tasks import Outcome, Runner, Task, failure, perform
 from jobprp_milp.errors import InputError, JobprpError
 
 _CONNECT_SECONDS = 10
+_LOST = "the connection to the Dask scheduler is lost. Run the same command again to go on."
 
 
 @contextmanager
@@ -33,14 +34,22 @@ def cluster_runner(address: str) -> Iterator[Runner]:
             f"--scheduler {address}: no Dask scheduler answers ({error}). Give the address that "
             "`dask scheduler` prints, such as tcp://HOST:8786."
         ) from None
-    # Dask logs a traceback for a lost connection, which `_outcome` reports in a sentence.
-    logger = logging.getLogger("distributed")
+    with _quiet("distributed"), _quiet("distributed.client"):
+        try:
+            yield partial(_run, client)
+        finally:
+            client.close()
+
+
+@contextmanager
+def _quiet(name: str) -> Iterator[None]:
+    """Dask logs tracebacks for a lost connection, which we report in a sentence."""
+    logger = logging.getLogger(name)
     level = logger.level
     logger.setLevel(logging.CRITICAL)
     try:
-        yield partial(_run, client)
+        yield
     finally:
-        client.close()
         logger.setLevel(level)
 
 
@@ -49,17 +58,12 @@ def _run(client: Any, tasks: Sequence[Task]) -> Generator[tuple[Task, Outcome], 
 
     if not tasks:
         return
-    # An instance is sent once, as a task and not as scattered data, which dies with its worker.
-    instances = {
-        data: client.submit(bytes, data, key=f"instance-{uuid.uuid4().hex}")
-        for data in dict.fromkeys(task.instance for task in tasks)
-    }
-    futures = client.map(
-        perform,
-        [instances[task.instance] for task in tasks],
-        [task.settings for task in tasks],
-        pure=False,
-    )
+    try:
+        futures = _submit(client, tasks)
+    except Exception as error:
+        if client.status == "running":
+            raise
+        raise JobprpError(_LOST) from error
     pending = dict(zip(futures, tasks, strict=True))
     try:
         for future in as_completed(futures, loop=client.loop):
@@ -72,6 +76,20 @@ def _run(client: Any, tasks: Sequence[Task]) -> Generator[tuple[Task, Outcome], 
                 future.release()
 
 
+def _submit(client: Any, tasks: Sequence[Task]) -> list[Any]:
+    # An instance is sent once, as a task and not as scattered data, which dies with its worker.
+    instances = {
+        data: client.submit(bytes, data, key=f"instance-{uuid.uuid4().hex}")
+        for data in dict.fromkeys(task.instance for task in tasks)
+    }
+    return client.map(
+        perform,
+        [instances[task.instance] for task in tasks],
+        [task.settings for task in tasks],
+        pure=False,
+    )
+
+
 def _outcome(future: Any) -> Outcome:
     from distributed import KilledWorker
 
@@ -80,9 +98,7 @@ def _outcome(future: Any) -> Outcome:
     except KilledWorker:
         return failure("every worker that tried it died")
     except (CancelledError, OSError) as error:
-        raise JobprpError(
-            "the connection to the Dask scheduler is lost. Run the same command again to go on."
-        ) from error
+        raise JobprpError(_LOST) from error
     except Exception as error:  # `perform` catches the faults of a run, so this is the cluster's.
         raise JobprpError(
             f"a Dask worker cannot start a run ({type(error).__name__}: {error}). Install the same "
