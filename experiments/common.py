@@ -128,7 +128,8 @@ def write_figure(name: str, figure: "Figure") -> None:
 
 
 def _command() -> str:
-    words = ["DATA" if Path(word).is_dir() else word for word in sys.argv[1:]]
+    names = iter(["DATA"])  # The data folder comes first; no path of this machine is recorded.
+    words = [next(names, "DIR") if Path(word).is_dir() else word for word in sys.argv[1:]]
     return shlex.join(["python", f"experiments/{Path(sys.argv[0]).name}", *words])
 
 

@@ -56,12 +56,15 @@ def main() -> None:
     }
     # Up to this time our count is exact; beyond it, a longer run might have proven more.
     limit = round(min((seconds for seconds, proven in ours if not proven), default=PUBLISHED_LIMIT))
+    unproven = f"runs without a proof had at least {limit} s"
+    if all(proven for _, proven in ours):
+        unproven = "every run ended in a proof"
     write_figure("performance_profile", _figure(times, limit))
     write_report(
         "performance_profile",
         "Performance profile against the published times",
         f"{len(rows)} instances of the thesis, with aisles of 47 as published. Our times {source}; "
-        f"runs without a proof had at least {limit} s. The published times are from other "
+        f"{unproven}. The published times are from other "
         f"hardware, with a limit of {PUBLISHED_LIMIT:,.0f} s.",
         markdown_table([_figures(name, times, limit) for name in times]),
         "![Performance profile](performance_profile.png)",
