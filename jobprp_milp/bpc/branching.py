@@ -1,0 +1,104 @@
+"""Chooses how to split a node: on the number of batches, else on a pair of orders."""
+
+import math
+
+import numpy as np
+
+from jobprp_milp.bpc.generation import Generation
+from jobprp_milp.bpc.master import Master
+from jobprp_milp.bpc.rules import Pair, Rules
+from jobprp_milp.bpc.tuning import T
+from metaheuristic.problem import Problem
+
+
+def split_count(problem: Problem, master: Master) -> list[Rules]:
+    """Split the range of the number of batches, where that helps; else nothing.
+
+    It helps where the LP's number is fractional, and where it leaves so little room that no batch
+    may be light.
+    """
+    rules, count = master.rules, float(master.support()[1].sum())
+    below = max(math.floor(count + 1e-3), rules.fewest)
+    tight = below * problem.capacity - problem.weights.sum() < problem.capacity
+    if below < rules.most and (tight or count > below + 1e-3):
+        return [rules.with_at_most(below, problem.capacity), rules._replace(fewest=below + 1)]
+    return []
+
+
+class Brancher:
+    """Strong branching in two rounds, which remembers the pairs that did well."""
+
+    def __init__(self, orders: int) -> None:
+        self._merit, self._trials = np.zeros((2, orders, orders))
+
+    def split(self, lp: Generation) -> list[Rules]:
+        """The two sides of the best pair; nothing if the rules leave just one plan."""
+        master = lp.master
+        pairs = self._candidates(master) if master.solved else []
+        splits = [_sides(master.rules, *pair) for pair in pairs]
+        if len(splits) > T.c2:
+            scores = np.array([_score(lp, sides, T.i1) for sides in splits])
+            self._remember(pairs, scores)
+            splits = [splits[index] for index in np.argsort(-scores)[: T.c2]]
+        splits += _room_splits(master)
+        splits = splits or [_sides(master.rules, *pair) for pair in _undecided(master)]
+        if len(splits) > 1:
+            return max(splits, key=lambda sides: _score(lp, sides, T.i2))
+        return splits[0] if splits else []
+
+    def _candidates(self, master: Master) -> list[tuple[int, int]]:
+        columns, values = master.support()
+        members = master.columns.take(columns).members(master.units.orders)
+        shared = np.einsum("ci,cj->ij", members * values[:, None], members.astype(float))
+        leaders = np.unique(master.rules.items(master.units.orders), return_index=True)[1]
+        balance = np.triu(
+            np.minimum(shared / 0.55, (1 - shared) / 0.45)[np.ix_(leaders, leaders)], 1
+        )
+        one, other = np.nonzero(balance > 1e-4)
+        balance, one, other = balance[one, other], leaders[one], leaders[other]
+        trials = self._trials[one, other]
+        merit = (self._merit[one, other] + 1.2) / (trials + 1)
+        best = np.argsort(-balance * merit)[: T.c1]
+        return list(zip(one[best].tolist(), other[best].tolist(), strict=True))
+
+    def _remember(self, pairs: list[tuple[int, int]], scores: np.ndarray) -> None:
+        index = tuple(np.transpose(pairs))
+        self._merit[index] = 0.8 * self._merit[index] + scores / scores.mean()
+        self._trials[index] = 0.8 * self._trials[index] + 1
+
+
+def _sides(rules: Rules, one: int, other: int) -> list[Rules]:
+    return [rules.with_pair(Pair(one, other, together)) for together in (True, False)]
+
+
+def _room_splits(master: Master) -> list[list[Rules]]:
+    """Whether some batch leaves a certain room or more, where the LP uses a part of such a batch."""
+    rules, (columns, values) = master.rules, master.support()
+    rooms = master.columns.rooms[columns]
+    limits = np.unique(rooms[rooms > max(rules.rooms.light, rules.rooms.total * T.rfrac)])
+    if not master.solved or not len(limits):
+        return []
+    used = (rooms >= limits[:, None]) @ values
+    merit = limits * np.maximum(np.minimum(used, 1 - used), used - rules.rooms.total // limits)
+    best = [
+        int(limits[index])
+        for index in np.argsort(-merit)[: T.rc]
+        if merit[index] > T.rmin * limits[index]
+    ]
+    return [[rules.with_rooms(most=room - 1), rules.with_rooms(light=room)] for room in best]
+
+
+def _score(lp: Generation, sides: list[Rules], pivots: int) -> float:
+    """The geometric mean of the two sides' gains."""
+    master, cutoff, spend = lp.master, lp.context.incumbent.cutoff, lp.context.spend
+    limit = cutoff + 0.5 * abs(cutoff - master.objective)
+    gains = (master.trial(rules, limit, pivots, spend) - master.objective for rules in sides)
+    return math.sqrt(math.prod(max(gain, 1e-6 * master.units.tour) for gain in gains))
+
+
+def _undecided(master: Master) -> list[tuple[int, int]]:
+    """Any pair that no rule decides, for when rounding keeps a whole LP solution from closing."""
+    items = master.rules.items(master.units.orders)
+    open_pairs = np.argwhere(np.triu(~master.rules.conflicts(items), 1))
+    leaders = np.unique(items, return_index=True)[1]
+    return [(int(leaders[one]), int(leaders[other])) for one, other in open_pairs[:1]]

@@ -1,0 +1,143 @@
+"""Finds batches by reduced cost under a node's rules: near known ones, or among all."""
+
+import time
+from typing import NamedTuple
+
+import numpy as np
+
+from jobprp_milp.bpc.context import Context
+from jobprp_milp.bpc.batch_search import (
+    BASE,
+    TALLY_SIZE,
+    search,
+    COUNT,
+    TOURS,
+    UNFINISHED,
+    Found,
+    Goal,
+    Items,
+    Prices,
+    Stack,
+)
+from jobprp_milp.bpc.columns import Columns, Flags, to_masks
+from jobprp_milp.bpc.duals import Duals
+from jobprp_milp.bpc.rules import Rules
+from metaheuristic.compiled import Floats
+
+_TABLE_BITS = 7
+#: The search pauses after this many tours, and from then on about this often.
+_FIRST_STRIDE, _SLICE_SECONDS = 2_000, 0.02
+UNLIMITED = 2**60
+
+
+class Priced(NamedTuple):
+    """The outcome of a search."""
+
+    columns: Columns
+    reduced: Floats
+    complete: bool  # no limit cut it short
+    tours: int  # how many it evaluated
+
+
+class Pricer:
+    """The batch search, set up for one node."""
+
+    def __init__(self, context: Context, rules: Rules) -> None:
+        self._context, self._problem = context, (problem := context.problem)
+        item_of = rules.items(len(problem.weights))
+        self._by_item = np.argsort(item_of, kind="stable")
+        self._starts = np.flatnonzero(np.diff(item_of[self._by_item], prepend=-1))
+        weights = self._per_item(problem.weights)
+        grain = max(problem.capacity.bit_length() - _TABLE_BITS, 0)
+        self._items = Items(
+            bits=np.bitwise_or.reduceat(problem.bits[self._by_item], self._starts),
+            masks=to_masks(item_of == np.arange(len(weights))[:, None]),
+            weights=weights,
+            sizes=np.bincount(item_of),
+            conflicts=rules.conflicts(item_of),
+            cells=weights >> grain,
+            grain=grain,
+            rooms=rules.rooms,
+        )
+        fitting = np.searchsorted(np.cumsum(np.sort(weights)), problem.capacity, side="right")
+        self._levels = min(int(fitting), problem.max_orders) + 1
+
+    def among_all(
+        self, duals: Duals, threshold: float, most: int, most_tours: int, shrink: float = 0.0
+    ) -> Priced:
+        """The batches under `threshold`. With `shrink`, only some of them, but the best for sure."""
+        empty_base = np.zeros((1, len(self._starts)), bool)
+        return self._search(duals, Goal(threshold, shrink, most_tours), empty_base, most)
+
+    def near(
+        self,
+        duals: Duals,
+        threshold: float,
+        seeds: Columns,
+        dropped: int,
+        most: int = 20_000,
+    ) -> Priced:
+        """Batches under `threshold` that keep all but `dropped` random items of some seed."""
+        held = seeds.members(len(self._by_item))[:, self._by_item[self._starts]]
+        keys = np.where(held, self._context.rng.random(held.shape, np.float32), -1)
+        for _ in range(dropped):
+            several = np.flatnonzero((keys >= 0).sum(axis=1) > 1)
+            keys[several, keys.argmax(axis=1)[several]] = -1
+        goal = Goal(threshold, 0.7 if threshold < 0 else 0.0, 10 * dropped * held.shape[1])
+        priced = self._search(duals, goal, keys >= 0, most)
+        distinct = priced.columns.distinct()
+        return Priced(priced.columns.take(distinct), priced.reduced[distinct], False, priced.tours)
+
+    def _per_item(self, values: np.ndarray) -> np.ndarray:
+        return np.add.reduceat(values[self._by_item], self._starts)
+
+    def _search(self, duals: Duals, goal: Goal, bases: Flags, most: int) -> Priced:
+        items = self._items
+        shares = np.ascontiguousarray(self._per_item(duals.shares))
+        bonus = max(duals.per_light_batch, 0.0)
+        per_batch = duals.per_batch + bonus, bonus - duals.per_light_batch, bonus
+        prices = Prices(self._per_item(duals.orders), *per_batch, duals.penalties, shares)
+        masks = np.empty((most, items.masks.shape[1]), np.uint64)
+        found = Found(
+            masks,
+            *np.empty((2, most), np.int64),
+            np.empty(most),
+            np.zeros(TALLY_SIZE, np.int64),
+            np.zeros(1),
+        )
+        stack = self._stack(len(duals.penalties))
+        tally, stride = found.tally, _FIRST_STRIDE
+        while tally[BASE] < len(bases):
+            before, began = int(tally[TOURS]), time.perf_counter()
+            search(self._problem, items, prices, goal, bases, stack, found, before + stride)
+            speedup = _SLICE_SECONDS / max(time.perf_counter() - began, 1e-6)
+            stride = int(stride * min(speedup, 30)) + 1
+            self._context.spend(tours=int(tally[TOURS]) - before)
+        count = tally[COUNT]
+        columns = Columns(
+            masks[:count].copy(), found.costs[:count].copy(), found.rooms[:count].copy()
+        )
+        return Priced(columns, found.reduced[:count], not tally[UNFINISHED], int(tally[TOURS]))
+
+    def _stack(self, cuts: int) -> Stack:
+        levels, items = self._levels, self._items
+        size = len(items.weights) + 1
+        count, cursor, room, seats = np.zeros((4, levels), np.int64)
+        return Stack(
+            candidates=np.empty((levels, size), np.int64),
+            charges=np.empty((levels, size)),
+            count=count,
+            cursor=cursor,
+            room=room,
+            seats=seats,
+            profit=np.empty(levels),
+            best_profit=np.empty(levels),
+            bits=np.empty((levels, items.bits.shape[1]), np.uint64),
+            masks=np.empty((levels, items.masks.shape[1]), np.uint64),
+            sums=np.empty((levels, cuts), np.float32),
+            tables=np.empty((levels, 2, (self._problem.capacity >> items.grain) + 1)),
+            pending=np.empty(size, np.int64),
+            tours=np.empty(size, np.int64),
+            pending_charges=np.empty(size),
+            keys=np.empty(size, np.float32),
+        )

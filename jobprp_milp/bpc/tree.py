@@ -1,0 +1,140 @@
+"""The branch-and-bound tree, which any number of threads work on, lowest bound first."""
+
+import heapq
+import itertools
+import threading
+from collections.abc import Callable
+
+import numpy as np
+
+from jobprp_milp.bpc.branching import Brancher, split_count
+from jobprp_milp.bpc.columns import from_assignment
+from jobprp_milp.bpc.context import Context
+from jobprp_milp.bpc.cuts import separate
+from jobprp_milp.bpc.cutting import cut
+from jobprp_milp.bpc.diving import dive
+from jobprp_milp.bpc.generation import Generation
+from jobprp_milp.bpc.incumbent import Incumbent
+from jobprp_milp.bpc.master import units_of
+from jobprp_milp.bpc.node import Node, root
+from jobprp_milp.bpc.tuning import T
+from metaheuristic.compiled import Ints
+from metaheuristic.problem import Problem, fork
+
+#: The LP's dense inverse takes too long beyond this many orders.
+MAX_ORDERS = 1_000
+_LARGEST_POOL = 3_000_000
+
+
+class Tree:
+    """Proves bounds and finds plans. `memory` is the bytes that its nodes and pools may take."""
+
+    def __init__(
+        self, problem: Problem, start: Ints, memory: float, on_plan: Callable[[Ints], object]
+    ) -> None:
+        self._problem, self._memory = fork(problem), memory
+        plan = from_assignment(self._problem, start)
+        self.incumbent = Incumbent(plan, problem.step, on_plan)
+        self.root = root(self._problem, self.incumbent)
+        self.nodes = 0
+        self._units = units_of(problem, plan)
+        self._brancher = Brancher(len(start))
+        self._open: list[tuple[float, int, Node]] = []
+        self._active: set[Node] = set()
+        self._serial, self._bytes, self._dive_credit = itertools.count(), 0, 0.0
+        self._lock = threading.Lock()
+        self._push(self.root)
+
+    @property
+    def bound(self) -> float:
+        """No plan costs less."""
+        with self._lock:
+            bounds = [node.bound for node in self._active] + [entry[0] for entry in self._open[:1]]
+            return min([*bounds, self.incumbent.cost])
+
+    @property
+    def is_finished(self) -> bool:
+        """Whether the incumbent is proven optimal."""
+        return self.bound > self.incumbent.cutoff
+
+    @property
+    def is_full(self) -> bool:
+        """Whether the open nodes take all of their memory."""
+        return self._bytes > 0.6 * self._memory
+
+    def offer(self, assignment: Ints) -> None:
+        """Take a plan from elsewhere, if it is better."""
+        with self._lock:
+            plan = from_assignment(self._problem, assignment)
+        self.incumbent.offer(plan)
+
+    def context(
+        self, rng: np.random.Generator, checkpoint: Callable[[Context], None], threads: int = 1
+    ) -> Context:
+        """What one of `threads` threads needs to call `advance`."""
+        per_column = 4 * 8 * (self.incumbent.plan.masks.shape[1] + 3)  # with its working copies
+        largest_pool = int(min(_LARGEST_POOL, 0.3 * self._memory / threads / per_column)) + 1
+        problem = fork(self._problem)
+        return Context(problem, self._units, self.incumbent, rng, largest_pool, checkpoint)
+
+    def advance(self, context: Context) -> bool:
+        """Solve the open node of lowest bound. Returns False if there is none at the moment."""
+        with self._lock:
+            if not self._open or self._open[0][0] > self.incumbent.cutoff:
+                return False
+            node = heapq.heappop(self._open)[2]
+            self._bytes -= node.size
+            self._active.add(node)
+        children, began = [node], context.work
+        try:
+            children = self._solve(context, node)
+        finally:
+            with self._lock:
+                self._active.remove(node)
+                for child in children:
+                    self._push(child)
+        self.nodes += 1
+        self._dive_credit += T.dshare * (context.work - began)
+        if children and children[0].rules.pairs and self._dive_credit > 0:
+            self._dive(context, children[0])
+        return True
+
+    def _solve(self, context: Context, node: Node) -> list[Node]:
+        lp = Generation(context, node)
+        lp.converge(exactly=not node.rules.pairs)
+        sides = split_count(context.problem, lp.master) if lp.is_open else []
+        if not sides:
+            cut(lp)
+        if T.log:
+            print(
+                f"{context.work / 1e9:.2f} d{len(node.rules.pairs)} K{node.rules.fewest}-{node.rules.most} {node.rules.rooms[1:]} {node.bound:.1f} ub {self.incumbent.cost} rows {lp.master.rows} pool {node.pool and node.pool.size} ex {node.exact_tours}"
+            )
+        if not lp.is_open:
+            return []
+        start = lp.master.start()
+        return [node.child(rules, start) for rules in sides or self._brancher.split(lp)]
+
+    def _dive(self, context: Context, node: Node) -> None:
+        credit, self._dive_credit, began = self._dive_credit, -np.inf, context.work
+        before = self.incumbent.cost
+        dive(context, node)
+        if T.log:
+            print("dive", node.bound, before, self.incumbent.cost, (context.work - began) / 1e9)
+        self._dive_credit = credit - (context.work - began)
+
+    def _push(self, node: Node) -> None:
+        if self._bytes > 0.4 * self._memory:  # A node can list its batches again.
+            node.pool = node.shortlist = None
+        self._bytes += node.size
+        heapq.heappush(self._open, (node.bound, -next(self._serial), node))
+
+
+def warm_up(problem: Problem) -> None:
+    """Compile or load the kernels, by pricing and cutting three copies of an order."""
+    rows = np.zeros(3, np.int64)
+    tiny = problem._replace(bits=problem.bits[rows], weights=rows + 1, capacity=2, max_orders=2)
+    tree = Tree(tiny, np.arange(3), 1e6, lambda _plan: None)
+    context = tree.context(np.random.default_rng(0), lambda _context: None)
+    lp = Generation(context, tree.root)
+    lp.near(lp.solve())
+    separate(~np.eye(3, dtype=bool), np.full(3, 0.5), 1, 1, context.rng)

@@ -1,0 +1,38 @@
+import os, json
+from types import SimpleNamespace
+
+T = SimpleNamespace(
+    log=0,
+    keep=8,
+    add=1.5,
+    limit=0.5,
+    effort=6,
+    newcuts=0.4,
+    maxcuts=2.5,
+    tail=0.015,
+    ntail=0.04,
+    pool=100000,
+    poolf=1.0,
+    retry=0.8,
+    c1=16,
+    i1=20,
+    c2=4,
+    i2=120,
+    dive=1,
+    dcols=5000,
+    dshare=0.15,
+    short=8000,
+    disc=2,
+    dlen=1.5,
+    dlist=0,
+    dcuts=1,
+    gapcap=1,
+    power=3.5,
+    nearf=3,
+    shrink=0.2,
+    relist=6,
+    rfrac=0.15,
+    rc=1,
+    rmin=0.03,
+)
+vars(T).update(json.loads(os.environ.get("T", "{}")))

@@ -1,0 +1,3 @@
+"""The strands of `auto`, `bpc` and `search`, and how they share a run's cores."""
+
+__all__: list[str] = []
