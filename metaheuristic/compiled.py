@@ -12,6 +12,8 @@ from numba.core import cgutils
 from numba.extending import intrinsic
 from numpy.typing import NDArray
 
+from metaheuristic.fingerprint import fingerprint
+
 Function = TypeVar("Function", bound=Callable[..., Any])
 Bits = NDArray[np.uint64]
 Ints = NDArray[np.int64]
@@ -21,6 +23,8 @@ Pointer = Any
 
 
 def _cached(compiler: Callable[..., Any], function: Any, *signature: Any, **options: Any) -> Any:
+    # The name picks the cache file, so a change to anything that the function calls picks another.
+    function.__qualname__ = f"{function.__name__}_{fingerprint(function.__module__)}"
     try:
         return compiler(*signature, cache=True, error_model="numpy", **options)(function)
     except RuntimeError:  # No cache folder is writable: compile in every process instead.

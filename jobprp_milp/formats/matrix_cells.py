@@ -66,7 +66,7 @@ class Cells:
     def __init__(self, sheet: Sheet, sample: list[Row], decimal: str | None) -> None:
         texts = (text for _, cells in sample[1:] for text in cells[1:_SAMPLE_COLUMNS])
         self._source = sheet.name
-        self._decimal = "." if sheet.typed else decimal or decimal_mark(texts, sheet.decimal)
+        self._decimal = decimal or decimal_mark(texts, sheet.decimal)
 
     def distance(self, text: str, line: int, one: str, other: str) -> float:
         """One distance."""

@@ -27,7 +27,6 @@ class Sheet(NamedTuple):
     name: str  # for messages: the file, and the tab of a workbook that has several
     rows: Iterator[Row]
     decimal: str = "."  # the mark that goes with the separator: `usual` for `decimal_mark`
-    typed: bool = False  # never set: each `Stored` cell says for itself that it is a number
 
 
 def read_sheet(path: FilePath, sheet: str | None = None, encoding: str | None = None) -> Sheet:
