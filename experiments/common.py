@@ -96,14 +96,15 @@ def shifted_mean(values: Iterable[float], shift: float = 1.0) -> float:
     return math.exp(sum(logs) / len(logs)) - shift
 
 
-def write_csv(name: str, rows: Sequence[Mapping[str, Any]]) -> None:
-    """Write results/NAME.csv whole. A script resumes by `read_csv` and a call after each run."""
+def write_csv(name: str, rows: Sequence[Mapping[str, Any]], folder: Path = RESULTS) -> None:
+    """Write NAME.csv whole."""
     text = io.StringIO()
     columns = list(dict.fromkeys(column for row in rows for column in row))
     writer = csv.DictWriter(text, columns, lineterminator="\n")
     writer.writeheader()
     writer.writerows(rows)
-    write_text(RESULTS / f"{name}.csv", text.getvalue())
+    folder.mkdir(parents=True, exist_ok=True)
+    write_text(folder / f"{name}.csv", text.getvalue())
 
 
 def markdown_table(rows: Sequence[Mapping[str, Any]]) -> str:
@@ -118,6 +119,7 @@ def write_report(name: str, title: str, *paragraphs: str) -> None:
     method = f"- Command: `{_command()}`\n- Hardware: {hardware()}\n- Software: {software}"
     text = "\n\n".join([f"# {title}", *paragraphs, method]) + "\n"
     print(text)
+    RESULTS.mkdir(parents=True, exist_ok=True)
     write_text(RESULTS / f"{name}.md", text)
 
 

@@ -4,7 +4,25 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from jobprp_milp.plan import Result
+    from jobprp_milp.checking import check
+    from jobprp_milp.errors import InputError, InputWarning, JobprpError, SolverError, TooLargeError
+    from jobprp_milp.formats import (
+        read,
+        read_layout,
+        read_matrix,
+        read_plan,
+        read_waves,
+        write_instance,
+    )
+    from jobprp_milp.formulations import build_model, build_partition_model
+    from jobprp_milp.generator import generate
+    from jobprp_milp.model_solving import solve_model
+    from jobprp_milp.plan import Batch, Plan, Progress, Result
+    from jobprp_milp.problem import Instance, Line, Order
+    from jobprp_milp.reports import gap_report, plot_batch, plot_plan, plot_progress, write
+    from jobprp_milp.settings import Settings
+    from jobprp_milp.solving import solve
+    from jobprp_milp.warehouse import BlockLayout, Depot, MatrixLayout
 
 # Names load on first use: Pyomo, Numba and Matplotlib take seconds to import.
 _HOMES = {
@@ -21,7 +39,41 @@ _HOMES = {
     "solving": ["solve"],
     "warehouse": ["BlockLayout", "Depot", "MatrixLayout"],
 }
-__all__ = ["Result"]
+__all__ = [
+    "Batch",
+    "BlockLayout",
+    "Depot",
+    "InputError",
+    "InputWarning",
+    "Instance",
+    "JobprpError",
+    "Line",
+    "MatrixLayout",
+    "Order",
+    "Plan",
+    "Progress",
+    "Result",
+    "Settings",
+    "SolverError",
+    "TooLargeError",
+    "build_model",
+    "build_partition_model",
+    "check",
+    "gap_report",
+    "generate",
+    "plot_batch",
+    "plot_plan",
+    "plot_progress",
+    "read",
+    "read_layout",
+    "read_matrix",
+    "read_plan",
+    "read_waves",
+    "solve",
+    "solve_model",
+    "write",
+    "write_instance",
+]
 
 
 def __getattr__(name: str) -> Any:
@@ -29,3 +81,7 @@ def __getattr__(name: str) -> Any:
         if name in names:
             return getattr(import_module(f"{__name__}.{home}"), name)
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})

@@ -127,7 +127,7 @@ def _list_partners(problem: Problem, leaders: Leaders, should_stop: Callable[[],
         nearest, beyond = np.arange(len(later)), math.inf
         if len(later) > most:
             nearest = np.argpartition(lengths, most)
-            nearest, beyond = nearest[:most], lengths[nearest[most]]
+            nearest, beyond = nearest[:most], float(lengths[nearest[most]])
         nearest = nearest[np.argsort(lengths[nearest])]
         leaders.partners[leader, : len(nearest)] = later[nearest]
         leaders.lengths[leader, : len(nearest)] = lengths[nearest]

@@ -29,7 +29,7 @@ class Knapsack(NamedTuple):
     """The orders of greatest price per size, best first: just enough to fill some room."""
 
     orders: Ints
-    count: Ints  # one number
+    held: Ints  # one number: how many
 
 
 class Prices(NamedTuple):
@@ -55,7 +55,7 @@ def total_gain(leaders: Leaders, prices: Prices) -> float:
         prices.cover[order] = 0
         prices.ratios[order] = prices.values[order] / leaders.sizes[order]
     total, later_size = 0.0, 0.0
-    prices.later.count[0] = 0
+    prices.later.held[0] = 0
     for leader in range(len(prices.values) - 1, -1, -1):
         room, price = 1 - leaders.sizes[leader], prices.values[leader]
         ceiling = price + _value(leaders, prices, prices.later, room, 0.0)
@@ -81,15 +81,15 @@ def _best_listed(
     """
     room, price, sack = 1 - leaders.sizes[leader], prices.values[leader], prices.listed
     gain, best_count, size, least_ratio = price - leaders.singles[leader], 0, 0.0, 0.0
-    sack.count[0] = 0
+    sack.held[0] = 0
     for rank in range(count):
         length, partner = leaders.lengths[leader, rank], leaders.partners[leader, rank]
         if ceiling - length <= max(gain, 0.0):
             break
         if prices.ratios[partner] > least_ratio:
-            size = _insert(leaders, prices, sack, size, room, np.int64(partner))
+            size = _insert(leaders, prices, sack, size, room, np.int64(partner))  # type: ignore[arg-type]
             if size >= room:
-                least_ratio = prices.ratios[sack.orders[sack.count[0] - 1]]
+                least_ratio = prices.ratios[sack.orders[sack.held[0] - 1]]
             net = price + _value(leaders, prices, sack, room, 0.0) - length
             if net > gain:
                 gain, best_count = net, rank + 1
@@ -103,23 +103,23 @@ def _insert(
     """Add an order to a knapsack of `size`, drop what `room` has no use for, return the size."""
     if prices.ratios[order] <= 0:
         return size
-    gap = sack.count[0]
+    gap = sack.held[0]
     while gap and prices.ratios[sack.orders[gap - 1]] < prices.ratios[order]:
         sack.orders[gap] = sack.orders[gap - 1]
         gap -= 1
     sack.orders[gap], size = order, size + leaders.sizes[order]
-    while sack.count[0] and size - leaders.sizes[sack.orders[sack.count[0]]] >= room:
-        size -= leaders.sizes[sack.orders[sack.count[0]]]
-        sack.count[0] -= 1
-    sack.count[0] += 1
+    while sack.held[0] and size - leaders.sizes[sack.orders[sack.held[0]]] >= room:
+        size -= leaders.sizes[sack.orders[sack.held[0]]]
+        sack.held[0] -= 1
+    sack.held[0] += 1
     return size
 
 
 @inlined
 def _value(leaders: Leaders, prices: Prices, sack: Knapsack, room: float, times: float) -> float:
-    """The price of the orders that fill `room`, the last in part. Adds them `times` to the cover."""
+    """The price of the orders that fill `room`, the last in part. Each is covered `times`."""
     value = 0.0
-    for position in range(sack.count[0]):
+    for position in range(sack.held[0]):
         order = sack.orders[position]
         taken = min(room, leaders.sizes[order])
         value, room = value + taken * prices.ratios[order], room - taken

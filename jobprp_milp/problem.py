@@ -107,7 +107,8 @@ class Instance:
         """The orders that are heavier than the capacity."""
         if self.loads.capacity is None:
             return []
-        return [self.orders[i] for i in np.flatnonzero(self.loads.orders > self.loads.capacity)]
+        heavy = np.flatnonzero(self.loads.orders > self.loads.capacity)
+        return [self.orders[index] for index in heavy.tolist()]
 
     def _error(self, message: str) -> InputError:
         return InputError(f"{self.name}: {message}" if self.name else message)

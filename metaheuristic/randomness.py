@@ -20,4 +20,5 @@ def below(stream: Bits, limit: int) -> int:
     mixed = stream[0]
     mixed = (mixed ^ (mixed >> np.uint64(30))) * _MIX_ONE
     mixed = (mixed ^ (mixed >> np.uint64(27))) * _MIX_TWO
-    return np.int64(((mixed >> np.uint64(32)) * np.uint64(limit)) >> np.uint64(32))
+    scaled = ((mixed >> np.uint64(32)) * np.uint64(limit)) >> np.uint64(32)
+    return np.int64(scaled)  # type: ignore[return-value]

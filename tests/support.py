@@ -17,7 +17,8 @@ ROOT = Path(__file__).resolve().parent.parent
 BENCHMARKS = Path(os.environ.get("JOBPRP_BENCHMARKS", ROOT.parent / "shared" / "benchmarks"))
 
 needs_benchmarks = pytest.mark.skipif(
-    not BENCHMARKS.is_dir(), reason="no public benchmark files: set JOBPRP_BENCHMARKS to their folder"
+    not BENCHMARKS.is_dir(),
+    reason="no public benchmark files: set JOBPRP_BENCHMARKS to their folder",
 )
 
 

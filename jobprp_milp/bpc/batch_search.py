@@ -60,7 +60,7 @@ class Stack(NamedTuple):
 
     candidates: Ints
     charges: Floats
-    count: Ints
+    counts: Ints
     cursor: Ints  # the candidate to extend next
     room: Ints
     seats: Ints  # how many more orders fit
@@ -149,7 +149,7 @@ def _sort_into(items: Items, prices: Prices, stack: Stack, level: int, count: in
             rank += later[other] < key
         stack.candidates[level, rank] = stack.pending[position]
         stack.charges[level, rank] = stack.pending_charges[position]
-    stack.count[level], stack.cursor[level], stack.best_profit[level] = count, 0, 0.0
+    stack.counts[level], stack.cursor[level], stack.best_profit[level] = count, 0, 0.0
     table = stack.tables[level, 0]
     for room in range((stack.room[level] >> items.grain) + 1):
         table[room] = 0.0 if items.grain else -_room_charge(items, prices, room)
@@ -236,7 +236,7 @@ def _descend(
 ) -> tuple[int, int]:
     """Go to the next batch that has extensions. Returns its parent's level, and their number."""
     while level >= 0:
-        if stack.cursor[level] + 1 == stack.count[level]:
+        if stack.cursor[level] + 1 == stack.counts[level]:
             level -= 1
             continue
         _advance(items, prices, stack, level)

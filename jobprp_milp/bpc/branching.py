@@ -1,4 +1,4 @@
-"""Chooses how to split a node: on the number of batches, else on a pair of orders."""
+"""Chooses how to split a node: on the number of batches, their room, or a pair of orders."""
 
 import math
 
@@ -7,8 +7,13 @@ import numpy as np
 from jobprp_milp.bpc.generation import Generation
 from jobprp_milp.bpc.master import Master
 from jobprp_milp.bpc.rules import Pair, Rules
-from jobprp_milp.bpc.tuning import T
 from metaheuristic.problem import Problem
+
+#: The pairs that each round of strong branching tries, and the pivots that it gives to a side.
+_CANDIDATES, _CANDIDATE_PIVOTS = 16, 20
+_FINALISTS, _FINALIST_PIVOTS = 4, 120
+#: A split on room needs this share of all room, and a use this far from a whole number.
+_LEAST_ROOM, _LEAST_FRACTION = 0.15, 0.03
 
 
 def split_count(problem: Problem, master: Master) -> list[Rules]:
@@ -36,14 +41,14 @@ class Brancher:
         master = lp.master
         pairs = self._candidates(master) if master.solved else []
         splits = [_sides(master.rules, *pair) for pair in pairs]
-        if len(splits) > T.c2:
-            scores = np.array([_score(lp, sides, T.i1) for sides in splits])
+        if len(splits) > _FINALISTS:
+            scores = np.array([_score(lp, sides, _CANDIDATE_PIVOTS) for sides in splits])
             self._remember(pairs, scores)
-            splits = [splits[index] for index in np.argsort(-scores)[: T.c2]]
+            splits = [splits[index] for index in np.argsort(-scores)[:_FINALISTS]]
         splits += _room_splits(master)
         splits = splits or [_sides(master.rules, *pair) for pair in _undecided(master)]
         if len(splits) > 1:
-            return max(splits, key=lambda sides: _score(lp, sides, T.i2))
+            return max(splits, key=lambda sides: _score(lp, sides, _FINALIST_PIVOTS))
         return splits[0] if splits else []
 
     def _candidates(self, master: Master) -> list[tuple[int, int]]:
@@ -58,7 +63,7 @@ class Brancher:
         balance, one, other = balance[one, other], leaders[one], leaders[other]
         trials = self._trials[one, other]
         merit = (self._merit[one, other] + 1.2) / (trials + 1)
-        best = np.argsort(-balance * merit)[: T.c1]
+        best = np.argsort(-balance * merit)[:_CANDIDATES]
         return list(zip(one[best].tolist(), other[best].tolist(), strict=True))
 
     def _remember(self, pairs: list[tuple[int, int]], scores: np.ndarray) -> None:
@@ -72,20 +77,18 @@ def _sides(rules: Rules, one: int, other: int) -> list[Rules]:
 
 
 def _room_splits(master: Master) -> list[list[Rules]]:
-    """Whether some batch leaves a certain room or more, where the LP uses a part of such a batch."""
+    """Whether some batch leaves a certain room or more, where the LP uses part of such a batch."""
     rules, (columns, values) = master.rules, master.support()
     rooms = master.columns.rooms[columns]
-    limits = np.unique(rooms[rooms > max(rules.rooms.light, rules.rooms.total * T.rfrac)])
+    limits = np.unique(rooms[rooms > max(rules.rooms.light, rules.rooms.total * _LEAST_ROOM)])
     if not master.solved or not len(limits):
         return []
     used = (rooms >= limits[:, None]) @ values
     merit = limits * np.maximum(np.minimum(used, 1 - used), used - rules.rooms.total // limits)
-    best = [
-        int(limits[index])
-        for index in np.argsort(-merit)[: T.rc]
-        if merit[index] > T.rmin * limits[index]
-    ]
-    return [[rules.with_rooms(most=room - 1), rules.with_rooms(light=room)] for room in best]
+    room = int(limits[merit.argmax()])
+    if merit.max() <= _LEAST_FRACTION * room:
+        return []
+    return [[rules.with_rooms(most=room - 1), rules.with_rooms(light=room)]]
 
 
 def _score(lp: Generation, sides: list[Rules], pivots: int) -> float:

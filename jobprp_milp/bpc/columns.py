@@ -26,7 +26,7 @@ class Columns(NamedTuple):
     def take(self, chosen: Ints | Flags) -> "Columns":
         """Some columns, by index or by flag."""
         indices = np.flatnonzero(chosen) if chosen.dtype == bool else chosen
-        return Columns(*(array.take(indices, axis=0) for array in self))
+        return Columns._make(array.take(indices, axis=0) for array in self)
 
     def join(self, other: "Columns") -> "Columns":
         """These columns, then the others."""

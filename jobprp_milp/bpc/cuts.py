@@ -1,4 +1,4 @@
-"""Rank-1 cuts: each order has a share, and the batches' rounded-down shares cannot pass the total's.
+"""Rank-1 cuts: orders have shares, and the batches' rounded-down shares cannot pass the total's.
 
 With a half on each of three orders, this is the subset-row cut of Jepsen et al. (2008). The other
 patterns are among those that Pecin et al. (2017) found best for up to five rows.
@@ -13,7 +13,7 @@ from jobprp_milp.bpc.columns import Flags
 from metaheuristic.compiled import Floats, Ints, inlined, kernel
 
 Shares = NDArray[np.float32]
-#: Added before rounding down. Sums of shares are multiples of 1/5 or coarser, so the result is exact.
+#: Added before rounding down. Sums of shares are multiples of 1/5 or coarser, so that is exact.
 NUDGE = np.float32(0.05)
 #: A denominator, then the numerators.
 _PATTERNS = np.array(

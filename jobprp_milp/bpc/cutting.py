@@ -2,21 +2,27 @@
 
 from jobprp_milp.bpc.cuts import separate
 from jobprp_milp.bpc.generation import Generation
-from jobprp_milp.bpc.tuning import T
+
+#: Cutting ends after so many rounds that each closed less than this share of the node's gap.
+_TAIL_AT_ROOT, _TAIL_IN_TREE = (0.015, 2), (0.04, 1)
+_ROUNDS_PER_LISTING = 6
+#: The cuts for each order that one round adds, and that an LP holds.
+_NEW_PER_ORDER, _MOST_PER_ORDER = 0.4, 2.5
+_SEPARATION_EFFORT = 6
 
 
 def cut(lp: Generation) -> None:
     """Raise a converged node's bound by cuts, and leave it with a pool or a fresh shortlist."""
     node, incumbent = lp.node, lp.context.incumbent
-    least_gain, patience = (T.ntail, 1) if node.rules.pairs else (T.tail, 2)
+    least_gain, patience = _TAIL_IN_TREE if node.rules.pairs else _TAIL_AT_ROOT
     for finished in range(100):
-        if finished % T.relist == 0 and (finished or node.shortlist is None):
+        if finished % _ROUNDS_PER_LISTING == 0 and (finished or node.shortlist is None):
             lp.converge(exactly=True)
             lp.list_batches()
         before = lp.master.objective
         if not add_cuts(lp):
             break
-        gap = min(incumbent.cutoff - before, T.gapcap * before)
+        gap = min(incumbent.cutoff - before, before)
         patience -= lp.master.objective - before < least_gain * gap
         if not patience:
             break
@@ -32,8 +38,10 @@ def add_cuts(lp: Generation) -> bool:
         return False
     columns, values = master.support()
     members = master.columns.take(columns).members(orders)
-    most = min(int(T.newcuts * orders) + 10, int(T.maxcuts * orders) + 50 - master.cuts.size)
-    cuts = separate(members, values, max(most, 5), T.effort, context.rng)
+    most = min(
+        int(_NEW_PER_ORDER * orders) + 10, int(_MOST_PER_ORDER * orders) + 50 - master.cuts.size
+    )
+    cuts = separate(members, values, max(most, 5), _SEPARATION_EFFORT, context.rng)
     if cuts.size:
         lp.rebuild(master.start(cuts, below=context.incumbent.cutoff - master.objective))
         lp.converge(exactly=False)

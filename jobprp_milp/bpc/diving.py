@@ -9,21 +9,20 @@ from jobprp_milp.bpc.cutting import add_cuts
 from jobprp_milp.bpc.generation import Generation
 from jobprp_milp.bpc.node import Node
 from jobprp_milp.bpc.rules import Pair, Rules
-from jobprp_milp.bpc.tuning import T
+
+#: A dive has this many nodes for each batch of a plan, so it can take a few steps back.
+_NODES_PER_BATCH = 1.5
 
 
 def dive(context: Context, node: Node) -> None:
     """Search depth-first for a while. It proves nothing, and leaves `node` as it is."""
     stack = [node.child(node.rules, node.start)]
-    for _ in range(int(T.dlen * node.rules.fewest) + 5):
+    for _ in range(int(_NODES_PER_BATCH * node.rules.fewest) + 5):
         if not stack:
             return
         lp = Generation(context, stack.pop())
         lp.converge(exactly=True)
-        if T.dlist:
-            lp.list_batches()
-        for _ in range(T.dcuts):
-            add_cuts(lp)
+        add_cuts(lp)
         if lp.is_open and lp.master.solved and not context.incumbent.offer_solution(lp.master):
             start = lp.master.start()
             stack += [lp.node.child(rules, start) for rules in _fixings(lp)]

@@ -33,7 +33,7 @@ class Duals(NamedTuple):
         return self.value + batches * per_batch - _ROUNDING * float(size)
 
     def reduced_costs(self, columns: Columns, of_interest: float = np.inf) -> Floats:
-        """The reduced costs. One that is `of_interest` or more may be understated, but not below."""
+        """The reduced costs. Those of `of_interest` or more may be understated, down to that."""
         out = np.empty(columns.size)
         _reduced_costs(self, columns, of_interest, np.empty_like(self.shares[0]), out)
         return out

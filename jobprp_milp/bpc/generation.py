@@ -10,13 +10,20 @@ from jobprp_milp.bpc.duals import Duals
 from jobprp_milp.bpc.master import Master, Start
 from jobprp_milp.bpc.node import Node
 from jobprp_milp.bpc.pricing import UNLIMITED, Priced, Pricer
-from jobprp_milp.bpc.tuning import T
 from metaheuristic.compiled import Floats
 
 #: An exact search that needs more tours than this first proves rougher bounds, which cost less:
 #: that no reduced cost is below each of these shares of a tour.
 _PATIENCE = 20_000_000
 _ROUGH_THRESHOLDS = (0.4, 0.3, 0.2, 0.14, 0.1, 0.07, 0.045, 0.025, 0.01, 0.0)
+#: Once it has found a column, an exact search looks only for those that are this share as good.
+_SHRINK = 0.2
+_ADDED_PER_ORDER = 1.5
+#: A pool may have this many columns, and one more for each tour that an exact search takes.
+_CHEAP_POOL = 100_000
+_SHORTLIST = 8_000
+#: The number of batches below a reduced cost grows with about this power of it.
+_GROWTH = 3.5
 
 
 class Generation:
@@ -49,7 +56,7 @@ class Generation:
         """Solve the master over the columns that it has."""
         # Past the cutoff, the duals only have to prove that much, and the LP may be infeasible.
         context, master, cutoff = self.context, self.master, self.context.incumbent.cutoff
-        limit = cutoff + T.limit * (cutoff - self.node.bound) + 1e-3 * context.units.tour
+        limit = cutoff + 0.5 * (cutoff - self.node.bound) + 1e-3 * context.units.tour
         master.solve(limit, context.spend)
         return master.duals()
 
@@ -70,7 +77,7 @@ class Generation:
         """Improving columns that differ from the LP's best in one, two or three items."""
         seeds = self.master.best_columns(self.master.rows)
         for dropped in (1, 2, 3):
-            if T.nearf * dropped**2 * seeds.size * self.context.units.orders > most_tours:
+            if 3 * dropped**2 * seeds.size * self.context.units.orders > most_tours:
                 break
             priced = self.pricer.near(duals, -self._tolerance, seeds, dropped)
             if priced.columns.size > (10 if dropped < 3 else 0):
@@ -88,21 +95,21 @@ class Generation:
             return
         (duals, bound), effort = self._proof, node.exact_tours or 0
         gap = context.incumbent.cutoff - bound + self._tolerance
-        most = min(context.largest_pool, int(T.pool + T.poolf * effort))
+        most = min(context.largest_pool, _CHEAP_POOL + effort)
         reach = node.reach or 0.01 * context.units.tour
-        if reach * (0.5 * most / T.short) ** (1 / T.power) >= gap:
+        if reach * (0.5 * most / _SHORTLIST) ** (1 / _GROWTH) >= gap:
             reach = gap
         for _ in range(4):
             listed = self.pricer.among_all(duals, reach, most, 30 * effort + 100 * most)
             size = listed.columns.size if listed.complete else 10 * most
-            node.reach = reach * min((T.short / (size + 1)) ** (1 / T.power), 3)
+            node.reach = reach * min((_SHORTLIST / (size + 1)) ** (1 / _GROWTH), 3)
             if listed.complete and reach == gap:
                 node.pool, node.shortlist = listed.columns, None
                 return
-            if listed.complete and size > T.short / 8:
+            if listed.complete and size > _SHORTLIST / 8:
                 break
             reach = min(node.reach, gap)
-        node.shortlist = listed.columns.take(least(listed.reduced, 2 * T.short))
+        node.shortlist = listed.columns.take(least(listed.reduced, 2 * _SHORTLIST))
 
     def _improving(self, duals: Duals, exactly: bool) -> Columns | None:
         node = self.node
@@ -120,7 +127,9 @@ class Generation:
         node, cutoff = self.node, self.context.incumbent.cutoff
         reduced = duals.reduced_costs(pool, max(cutoff - duals.bound(node.rules, 0.0), 0.0) + 1)
         bound = self._prove(duals, float(reduced.min(initial=0.0)))
-        node.shortlist = pool.take(least(reduced, T.short)) if pool.size > 3 * T.short else None
+        node.shortlist = (
+            pool.take(least(reduced, _SHORTLIST)) if pool.size > 3 * _SHORTLIST else None
+        )
         useful = reduced <= cutoff - bound + self._tolerance
         if useful.sum() < 0.95 * pool.size:
             node.pool = pool.take(useful)
@@ -139,7 +148,7 @@ class Generation:
 
     def _search(self, duals: Duals, threshold: float, most_tours: int) -> Priced:
         threshold -= self._tolerance
-        priced = self.pricer.among_all(duals, threshold, 20_000, most_tours, shrink=T.shrink)
+        priced = self.pricer.among_all(duals, threshold, 20_000, most_tours, shrink=_SHRINK)
         if priced.complete:
             self._proof = duals, self._prove(duals, float(priced.reduced.min(initial=threshold)))
         return priced
@@ -152,5 +161,5 @@ class Generation:
     def best_of(self, columns: Columns, reduced: Floats) -> Columns:
         """The columns that improve the LP most, up to a number that it takes in well."""
         negative = np.flatnonzero(reduced < -self._tolerance)
-        most = int(T.add * self.context.units.orders) + 20
+        most = int(_ADDED_PER_ORDER * self.context.units.orders) + 20
         return columns.take(negative[least(reduced[negative], most)])

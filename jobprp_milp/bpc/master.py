@@ -12,11 +12,12 @@ from jobprp_milp.bpc.rules import Rules
 from jobprp_milp.bpc.simplex import OPTIMAL, UNFINISHED, Basis, Matrix, factorise, new_lp, optimise
 from metaheuristic.compiled import Bits, Floats, Ints, kernel, trailing_zeros
 from metaheuristic.problem import Problem
-from jobprp_milp.bpc.tuning import T
 
 #: No solution reaches this bound on a column, so at the optimum no reduced cost is negative.
 _COLUMN_BOUND = 1.01
 _PIVOTS_PER_FACTORISATION = 500
+#: A new master takes over this many columns for each order, besides the basis.
+_KEPT_PER_ORDER = 8
 #: A simplex that cycles is given up on. Its duals still prove a bound.
 _MOST_SLICES = 1000
 _HASH = np.uint64(0x9E3779B97F4A7C15)
@@ -69,7 +70,7 @@ class Master:
         slacks = Matrix(np.arange(self.rows + 1, dtype="u4"), np.arange(self.rows, dtype="u2"))
         matrix = self._extended(slacks, self.columns)
         costs = np.concatenate([np.zeros(self.rows), self._costs(self.columns)])
-        upper = np.concatenate([slack, _COLUMN_BOUND * rules.allows(self.columns)])
+        upper = np.concatenate([slack, _COLUMN_BOUND * rules.allows(self.columns)], dtype=float)
         self.lp = new_lp(matrix, costs, upper, rhs, factorise(matrix, self.rows, start.basic))
 
     @property
@@ -85,7 +86,7 @@ class Master:
     @property
     def is_crowded(self) -> bool:
         """Whether it has so many columns that a new start would pay."""
-        return self.columns.size > 3 * T.keep * self.units.orders + 500
+        return self.columns.size > 3 * _KEPT_PER_ORDER * self.units.orders + 500
 
     def best_columns(self, most: int) -> Columns:
         """The allowed columns of least reduced cost."""
@@ -118,7 +119,7 @@ class Master:
         if rules.rooms.light == self.rules.rooms.light:
             lp, upper = self.lp, self.lp.upper.copy()
             upper[self.rows :] *= rules.allows(self.columns, len(self.rules.pairs))
-            copy = new_lp(lp.matrix, lp.costs, upper, lp.rhs, Basis(*map(np.copy, lp.basis)))
+            copy = new_lp(lp.matrix, lp.costs, upper, lp.rhs, Basis._make(map(np.copy, lp.basis)))
         else:
             copy = Master(self.units, rules, Start(self.columns, self.cuts, self._basic())).lp
         _, objective, pivots = optimise(copy, limit / self.units.tour, most_pivots)
@@ -155,10 +156,10 @@ class Master:
         return duals._replace(value=float(duals.orders.sum()) - owed)
 
     def start(self, cuts: Cuts = NO_CUTS, below: float = np.inf) -> Start:
-        """The basis, the binding cuts and `cuts`, and the best columns with reduced cost `below`."""
+        """The basis, the binding cuts and `cuts`, and the best columns of reduced cost `below`."""
         basic, first_cut = self._basic(), self._first_cut
         reduced = np.where(basic[self.rows :], -np.inf, self.reduced_costs)
-        kept = np.sort(least(reduced, T.keep * self.units.orders + self.rows))
+        kept = np.sort(least(reduced, _KEPT_PER_ORDER * self.units.orders + self.rows))
         kept = kept[reduced[kept] < below]
         binding = ~basic[first_cut : self.rows]
         slacks = np.arange(binding.sum() + cuts.size) >= binding.sum()

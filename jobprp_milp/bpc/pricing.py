@@ -5,12 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from jobprp_milp.bpc.context import Context
 from jobprp_milp.bpc.batch_search import (
     BASE,
-    TALLY_SIZE,
-    search,
     COUNT,
+    TALLY_SIZE,
     TOURS,
     UNFINISHED,
     Found,
@@ -18,8 +16,10 @@ from jobprp_milp.bpc.batch_search import (
     Items,
     Prices,
     Stack,
+    search,
 )
 from jobprp_milp.bpc.columns import Columns, Flags, to_masks
+from jobprp_milp.bpc.context import Context
 from jobprp_milp.bpc.duals import Duals
 from jobprp_milp.bpc.rules import Rules
 from metaheuristic.compiled import Floats
@@ -65,7 +65,7 @@ class Pricer:
     def among_all(
         self, duals: Duals, threshold: float, most: int, most_tours: int, shrink: float = 0.0
     ) -> Priced:
-        """The batches under `threshold`. With `shrink`, only some of them, but the best for sure."""
+        """The batches under `threshold`. With `shrink`, only some, but the best for sure."""
         empty_base = np.zeros((1, len(self._starts)), bool)
         return self._search(duals, Goal(threshold, shrink, most_tours), empty_base, most)
 
@@ -98,15 +98,10 @@ class Pricer:
         per_batch = duals.per_batch + bonus, bonus - duals.per_light_batch, bonus
         prices = Prices(self._per_item(duals.orders), *per_batch, duals.penalties, shares)
         masks = np.empty((most, items.masks.shape[1]), np.uint64)
-        found = Found(
-            masks,
-            *np.empty((2, most), np.int64),
-            np.empty(most),
-            np.zeros(TALLY_SIZE, np.int64),
-            np.zeros(1),
-        )
-        stack = self._stack(len(duals.penalties))
-        tally, stride = found.tally, _FIRST_STRIDE
+        costs, rooms = np.empty((2, most), np.int64)
+        tally = np.zeros(TALLY_SIZE, np.int64)
+        found = Found(masks, costs, rooms, np.empty(most), tally, np.zeros(1))
+        stack, stride = self._stack(len(duals.penalties)), _FIRST_STRIDE
         while tally[BASE] < len(bases):
             before, began = int(tally[TOURS]), time.perf_counter()
             search(self._problem, items, prices, goal, bases, stack, found, before + stride)
@@ -114,19 +109,17 @@ class Pricer:
             stride = int(stride * min(speedup, 30)) + 1
             self._context.spend(tours=int(tally[TOURS]) - before)
         count = tally[COUNT]
-        columns = Columns(
-            masks[:count].copy(), found.costs[:count].copy(), found.rooms[:count].copy()
-        )
+        columns = Columns(masks[:count].copy(), costs[:count].copy(), rooms[:count].copy())
         return Priced(columns, found.reduced[:count], not tally[UNFINISHED], int(tally[TOURS]))
 
     def _stack(self, cuts: int) -> Stack:
         levels, items = self._levels, self._items
         size = len(items.weights) + 1
-        count, cursor, room, seats = np.zeros((4, levels), np.int64)
+        counts, cursor, room, seats = np.zeros((4, levels), np.int64)
         return Stack(
             candidates=np.empty((levels, size), np.int64),
             charges=np.empty((levels, size)),
-            count=count,
+            counts=counts,
             cursor=cursor,
             room=room,
             seats=seats,

@@ -24,7 +24,7 @@ def recombine(
     rng: np.random.Generator,
     checkpoint: Callable[[Context], None],
 ) -> Ints:
-    """A plan no worse than `best`. It works until the pool is exhausted or `checkpoint` halts it."""
+    """A plan no worse than `best`. It works until the pool is exhausted or `checkpoint` halts."""
     tree = Tree(problem, best, _MEMORY, lambda _plan: None)
     context, root = tree.context(rng, checkpoint), tree.root
     with suppress(Halt):

@@ -1,8 +1,9 @@
 """A dual simplex for small, dense set-partitioning LPs: min c x, A x = b, 0 <= x <= u.
 
 It keeps the inverse of the basis as a dense matrix, which makes steepest-edge weights exact and a
-trial branch a plain copy. Every variable is boxed, so every basis is dual feasible, and new columns,
-cuts and branches all restart the same way. No proof rests on it: bounds are recomputed from its duals.
+trial branch a plain copy. Every variable is boxed, so every basis is dual feasible, and new
+columns, cuts and branches all restart the same way. No proof rests on it: bounds are recomputed
+from its duals.
 """
 
 from typing import NamedTuple
@@ -219,7 +220,7 @@ def _entering(lp: Lp, slope: float, count: int) -> tuple[int, float, float, floa
                 lp.breaks[position], lp.breaks[count] = lp.breaks[count], variable
                 drop += rate * lp.upper[variable]
                 if rate > largest:
-                    best, largest = np.int64(variable), rate
+                    best, largest = np.int64(variable), rate  # type: ignore[assignment]
         if best < 0:  # only a basis gone bad gives numbers that fail every comparison
             break
         further = max(lp.reduced[best] / lp.pivot_row[best], step)

@@ -17,13 +17,14 @@ from jobprp_milp.bpc.generation import Generation
 from jobprp_milp.bpc.incumbent import Incumbent
 from jobprp_milp.bpc.master import units_of
 from jobprp_milp.bpc.node import Node, root
-from jobprp_milp.bpc.tuning import T
 from metaheuristic.compiled import Ints
 from metaheuristic.problem import Problem, fork
 
 #: The LP's dense inverse takes too long beyond this many orders.
 MAX_ORDERS = 1_000
 _LARGEST_POOL = 3_000_000
+#: Dives get this much work for each unit that nodes take.
+_DIVE_SHARE = 0.15
 
 
 class Tree:
@@ -94,7 +95,7 @@ class Tree:
                 for child in children:
                     self._push(child)
         self.nodes += 1
-        self._dive_credit += T.dshare * (context.work - began)
+        self._dive_credit += _DIVE_SHARE * (context.work - began)
         if children and children[0].rules.pairs and self._dive_credit > 0:
             self._dive(context, children[0])
         return True
@@ -105,10 +106,6 @@ class Tree:
         sides = split_count(context.problem, lp.master) if lp.is_open else []
         if not sides:
             cut(lp)
-        if T.log:
-            print(
-                f"{context.work / 1e9:.2f} d{len(node.rules.pairs)} K{node.rules.fewest}-{node.rules.most} {node.rules.rooms[1:]} {node.bound:.1f} ub {self.incumbent.cost} rows {lp.master.rows} pool {node.pool and node.pool.size} ex {node.exact_tours}"
-            )
         if not lp.is_open:
             return []
         start = lp.master.start()
@@ -116,10 +113,7 @@ class Tree:
 
     def _dive(self, context: Context, node: Node) -> None:
         credit, self._dive_credit, began = self._dive_credit, -np.inf, context.work
-        before = self.incumbent.cost
         dive(context, node)
-        if T.log:
-            print("dive", node.bound, before, self.incumbent.cost, (context.work - began) / 1e9)
         self._dive_credit = credit - (context.work - began)
 
     def _push(self, node: Node) -> None:

@@ -52,4 +52,4 @@ def _pivots(worker: Worker, bits: Bits, rows: Ints) -> Job[Ints]:
     sample = rows[worker.rng.integers(len(rows), size=_PIVOT_SAMPLE)]
     bases = np.stack([bits[sample[0]], np.zeros_like(bits[0])])
     together, alone = yield from worker.pair_lengths(bases, bits, sample)
-    return sample[[0, np.argmax(2 * together - alone)]]
+    return sample[[0, int(np.argmax(2 * together - alone))]]
