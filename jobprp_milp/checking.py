@@ -6,9 +6,9 @@ from itertools import groupby
 
 import numpy as np
 
-from jobprp_milp.errors import InputError
+from jobprp_milp.errors import InputError, some
 from jobprp_milp.plan import Batch, Plan, stop_names
-from jobprp_milp.problem import Instance, some
+from jobprp_milp.problem import Instance
 from jobprp_milp.scaling import from_units
 
 #: Other programs round the figures in their plans.

@@ -141,8 +141,8 @@ def to_plan(instance: Instance, groups: Sequence[Sequence[int]], tours: Sequence
 def stop_names(instance: Instance, group: Sequence[int]) -> dict[int, set[str]]:
     """The places where a group of order indices stops, each with the names that its lines use."""
     names: dict[int, set[str]] = {}
+    defaults = instance.place_names
     for order in group:
-        for line in instance.orders[order].lines:
-            name = line.location or instance.layout.place_name(line.place)
-            names.setdefault(line.place, set()).add(name)
+        for place, location, _, _ in instance.orders[order].lines:
+            names.setdefault(place, set()).add(location or defaults[place])
     return names

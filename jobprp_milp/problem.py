@@ -92,6 +92,11 @@ class Instance:
         return sorted({line.place for order in self.orders for line in order.lines})
 
     @cached_property
+    def place_names(self) -> dict[int, str]:
+        """The layout's own name for each of `places`."""
+        return {place: self.layout.place_name(place) for place in self.places}
+
+    @cached_property
     def loads(self) -> Loads:
         """The loads as whole numbers. All tests against the capacity use these."""
         loads = [order.load for order in self.orders]

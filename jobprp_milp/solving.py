@@ -19,7 +19,7 @@ MAX_ORDERS = 200_000
 #: Where tours may be inexact: the share of the time limit, and the most seconds, for the last ones.
 _ROUTING_SHARE, _ROUTING_SECONDS = 0.1, 30.0
 #: Routing and checking the final plan takes about this many seconds per order line.
-_SECONDS_PER_LINE = 3e-6
+_SECONDS_PER_LINE = 5e-6
 
 
 def solve(

@@ -6,11 +6,10 @@ from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from jobprp_milp.errors import InputError, InputWarning
+from jobprp_milp.errors import InputError, InputWarning, some
 from jobprp_milp.formats.numbers import decimal_mark, parse_number
 from jobprp_milp.formats.sheet import read_sheet
 from jobprp_milp.formats.text import fault, shown
-from jobprp_milp.problem import some
 
 # In order of preference.
 _NAMES = ("file", "instance", "name")

@@ -7,6 +7,7 @@ import zipfile
 import zlib
 from collections.abc import Iterator
 from decimal import Decimal
+from functools import lru_cache
 from itertools import islice
 from typing import Any
 from unicodedata import normalize
@@ -50,12 +51,16 @@ def cell_text(value: Any) -> str:
     """A stored value as the user sees it: `3` for 3.0, and a date without its midnight."""
     if isinstance(value, str):
         return normalize("NFC", value.strip())
-    if isinstance(value, float | Decimal):
-        value = float(value)
-        return str(int(value)) if value.is_integer() else Stored(f"{value:.15g}")
+    if isinstance(value, (float, Decimal)):
+        return _number_text(float(value))
     if isinstance(value, datetime.datetime):
         return str(value).removesuffix(" 00:00:00")
     return str(value)
+
+
+@lru_cache(maxsize=2**14)
+def _number_text(value: float) -> str:
+    return str(int(value)) if value.is_integer() else Stored(f"{value:.15g}")
 
 
 def _names(book: CalamineWorkbook, path: FilePath, wanted: str | None) -> list[str]:

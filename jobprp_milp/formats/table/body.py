@@ -8,11 +8,10 @@ from heapq import nsmallest
 from operator import itemgetter
 from typing import TypeVar
 
-from jobprp_milp.errors import InputError, InputWarning, TooLargeError
+from jobprp_milp.errors import InputError, InputWarning, TooLargeError, some
 from jobprp_milp.formats.sheet import Row, Sheet
 from jobprp_milp.formats.table.columns import PLACING, Columns
 from jobprp_milp.formats.text import shown
-from jobprp_milp.problem import some
 
 #: The most order lines in a table: about what a spreadsheet holds.
 MAX_ROWS = 1_050_000

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from datetime import datetime
 from itertools import chain, islice, repeat
 
-from jobprp_milp.errors import InputError
+from jobprp_milp.errors import InputError, some
 from jobprp_milp.formats.draft import Draft
 from jobprp_milp.formats.geometry import given_layout
 from jobprp_milp.formats.options import ReadOptions
@@ -24,7 +24,7 @@ from jobprp_milp.formats.table.loads import read_amounts
 from jobprp_milp.formats.table.places import find_places, location_names
 from jobprp_milp.formats.table.ways import Placing
 from jobprp_milp.formats.text import shown
-from jobprp_milp.problem import Line, Order, some
+from jobprp_milp.problem import Line, Order
 
 _log = logging.getLogger(__name__)
 #: The header is looked for in this many rows.
