@@ -3,13 +3,17 @@
 import signal
 from dataclasses import replace
 
+import numpy as np
 import pytest
 from support import brute_force, random_instance
 
 import jobprp_milp as jp
 from jobprp_milp import bounds, solving
 from jobprp_milp.arrays import to_arrays
+from jobprp_milp.bpc.tree import Tree
+from jobprp_milp.teamwork.improving import recombination_pays
 from jobprp_milp.warehouse.layout import ROUTINGS
+from metaheuristic.fifo import fifo
 
 
 def small_orders(orders):
@@ -96,6 +100,23 @@ def test_many_small_orders_to_a_cart(orders):
     assert jp.check(instance, result.plan) == []
     assert result.saving > 0.3
     assert 0 < result.gap < 0.5
+
+
+def test_slow_tours_count_as_more_work_and_leave_the_time_to_annealing():
+    def problem(blocks):
+        layout = jp.BlockLayout.regular(10, 12, blocks=blocks)
+        return to_arrays(jp.generate(40, 45, layout=layout)).problem
+
+    def work_for_a_tour(problem):
+        tree = Tree(problem, fifo(problem), 1e6, lambda _plan: None)
+        context = tree.context(np.random.default_rng(0), lambda _context: None)
+        context.spend(tours=1)
+        return context.work
+
+    assert work_for_a_tour(problem(4)) > 100 * work_for_a_tour(problem(1))
+    assert recombination_pays(problem(1))
+    assert not recombination_pays(problem(4))
+    assert not recombination_pays(to_arrays(small_orders(200)).problem)
 
 
 def test_a_wave_past_the_limit_is_refused(monkeypatch):

@@ -12,9 +12,9 @@ from jobprp_milp.bpc.node import Node
 from jobprp_milp.bpc.pricing import UNLIMITED, Priced, Pricer
 from metaheuristic.compiled import Floats
 
-#: An exact search that needs more tours than this first proves rougher bounds, which cost less:
+#: An exact search that needs more work than this first proves rougher bounds, which cost less:
 #: that no reduced cost is below each of these shares of a tour.
-_PATIENCE = 20_000_000
+_PATIENCE = 1_000_000_000
 _ROUGH_THRESHOLDS = (0.4, 0.3, 0.2, 0.14, 0.1, 0.07, 0.045, 0.025, 0.01, 0.0)
 #: Once it has found a column, an exact search looks only for those that are this share as good.
 _SHRINK = 0.2
@@ -133,11 +133,11 @@ class Generation:
         useful = reduced <= cutoff - bound + self._tolerance
         if useful.sum() < 0.95 * pool.size:
             node.pool = pool.take(useful)
-        self.context.spend(tours=pool.size // 2)
+        self.context.spend(columns=pool.size)
         return self.best_of(pool, reduced)
 
     def _price(self, duals: Duals) -> Columns:
-        priced = self._search(duals, 0.0, _PATIENCE)
+        priced = self._search(duals, 0.0, _PATIENCE // self.context.per_tour)
         if not priced.complete and not priced.columns.size:
             for share in _ROUGH_THRESHOLDS:
                 priced = self._search(duals, -share * self.context.units.tour, UNLIMITED)

@@ -9,13 +9,22 @@ from jobprp_milp.bpc.context import Context, Halt
 from jobprp_milp.bpc.recombination import recombine
 from jobprp_milp.run import Run
 from jobprp_milp.teamwork.cores import Turn
+from metaheuristic.effort import tour_nanoseconds
+from metaheuristic.problem import Problem, least_batches
 from metaheuristic.search import Search
 
 #: An iteration of the search in the nanoseconds that `Context.work` counts.
 WORK_PER_ITERATION = 10_000_000
-#: Beyond this many orders, the LP of a recombination takes longer than it is worth.
-MOST_ORDERS_TO_RECOMBINE = 300
+#: Beyond these orders, orders to a cart and nanoseconds to a tour, the LP of a recombination takes
+#: time that annealing uses better.
+MOST_ORDERS_TO_RECOMBINE, _MOST_TO_A_CART, _SLOWEST_TOUR = 300, 8, 2_000
 _FIRST_RECOMBINATION = 25
+
+
+def recombination_pays(problem: Problem) -> bool:
+    """Whether the wave is small, its carts hold few orders, and its tours are quick."""
+    most = min(MOST_ORDERS_TO_RECOMBINE, _MOST_TO_A_CART * least_batches(problem))
+    return len(problem.weights) <= most and tour_nanoseconds(problem) <= _SLOWEST_TOUR
 
 
 class Improving:
@@ -46,7 +55,7 @@ class Improving:
             self._iterate()
             if self._iterations >= self._recombine_at:
                 self._recombine_at *= 2
-                if len(run.problem.weights) <= MOST_ORDERS_TO_RECOMBINE and recombining():
+                if recombination_pays(run.problem) and recombining():
                     self._recombine(turn)
             turn.weight = weight()
             turn.offer()

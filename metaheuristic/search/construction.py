@@ -3,12 +3,13 @@
 import numpy as np
 
 from metaheuristic.compiled import Ints
+from metaheuristic.effort import pair_effort
 from metaheuristic.problem import Problem, assignment_cost, least_batches
 from metaheuristic.search.annealer import Found
 from metaheuristic.search.board import Board
 from metaheuristic.search.greedy import Greedy
 from metaheuristic.search.similarity import split
-from metaheuristic.search.worker import Job, Worker, expected_tours, pair_effort
+from metaheuristic.search.worker import Job, Worker, expected_tours
 
 _NARROWEST_WINDOW, _WIDEST_WINDOW, _CARTS_IN_WINDOW = 32, 512, 40
 #: The window narrows so that a plan takes about this many slices.

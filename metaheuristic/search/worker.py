@@ -11,6 +11,7 @@ from typing import TypeVar
 import numpy as np
 
 from metaheuristic.compiled import Bits, Ints
+from metaheuristic.effort import pair_effort, tour_nanoseconds
 from metaheuristic.pairs import pair_lengths
 from metaheuristic.problem import Problem, fork
 
@@ -22,22 +23,11 @@ _CALLS_PER_SLICE = 200
 _SLICE_SECONDS = 0.015
 #: Limits on the tours in a slice.
 _FEWEST_TOURS, _MOST_TOURS = 10, 200_000
-#: Without a clock, the size of a layout's tables stands in for the time of a tour: they have about
-#: 700 numbers for one block, and 300,000 for four, where a tour takes a thousand times as long.
-_TABLE_NUMBERS_PER_SLICE, _FEWEST_EXPECTED_TOURS = 50_000_000, 200
-#: A tour in vector lanes counts for this much of one that is routed alone.
-_IN_LANES = 1 / 6
 
 
 def expected_tours(problem: Problem) -> int:
     """About how many tours a slice has time for, from the problem alone."""
-    tours = _TABLE_NUMBERS_PER_SLICE // max(len(problem.cost.data), 1)
-    return min(max(tours, _FEWEST_EXPECTED_TOURS), _MOST_TOURS)
-
-
-def pair_effort(problem: Problem) -> float:
-    """What a tour counts for when many are routed at once."""
-    return _IN_LANES if problem.cost.many else 1.0
+    return int(1e9 * _SLICE_SECONDS / tour_nanoseconds(problem))
 
 
 class Worker:
