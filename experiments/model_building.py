@@ -17,7 +17,8 @@ def handover(instance: jp.Instance, strengthen: bool) -> dict[str, Any]:
     began = time.perf_counter()
     model = jp.build_model(instance, strengthen=strengthen)
     built = time.perf_counter() - began
-    details = jp.solve_model(model, time_limit=HANDOVER_LIMIT).details
+    result = jp.solve_model(model, time_limit=HANDOVER_LIMIT)
+    details = result.details
     loaded = details.get("loaded_after")
     return {
         "Model": model.name.strip("'"),
@@ -27,6 +28,7 @@ def handover(instance: jp.Instance, strengthen: bool) -> dict[str, Any]:
         "Built and in the solver (s)": "-" if loaded is None else f"{built + loaded:.1f}",
         "LP bound": f"{details['lp_bound']:.1f}" if "lp_bound" in details else "-",
         "Start accepted": details["start_accepted"] or "-",
+        "Status": result.status,
     }
 
 
@@ -53,7 +55,8 @@ def main() -> None:
     common.write_report(
         "model_building",
         f"Building Model 1 on row {given.row} of Table 7.1",
-        "The time to the solver includes the GGA's run and the start of the solver's process.",
+        "The time to the solver includes the GGA's run and the start of the solver's process. "
+        "A dash means that the proof came first.",
         common.markdown_table([handover(instance, strengthen) for strengthen in (False, True)]),
         "Plain Model 1 on HiGHS under time limits:",
         common.markdown_table([limited(instance, limit) for limit in LIMITS]),

@@ -151,7 +151,8 @@ def _findings(lines: list[Line]) -> str:
     findings = [
         f"The DP heuristic gives the thesis's value on {equal} of {len(lines)} instances.",
         f"With aisles of 45, our GGA's mean is {fmean(ours):+.2%} from the thesis's on average, "
-        f"between {min(ours):+.2%} and {max(ours):+.2%}. A run takes {seconds[0]:.2f} s; the "
+        f"between {min(ours):+.2%} and {max(ours):+.2%}, and within 1% on "
+        f"{sum(abs(change) <= 0.01 for change in ours)}. A run takes {seconds[0]:.2f} s; the "
         f"thesis reports {seconds[1]:.0f} s, on other hardware.",
         f"The thesis's lead over MS-VNS, with aisles of 45: {lead('thesis_gga')}.",
         f"Our GGA's lead with aisles of 45: {lead('gga_45')}.",

@@ -1,0 +1,39 @@
+"""Files as each release wrote them still open, whole."""
+
+import json
+import shutil
+
+import pytest
+from support import ROOT
+
+import jobprp_milp as jp
+from jobprp_milp.cli import main
+
+pytestmark = pytest.mark.parametrize(
+    "release", sorted((ROOT / "tests" / "released").iterdir()), ids=lambda folder: folder.name
+)
+
+
+@pytest.mark.parametrize(("name", "optimum"), [("blocks", 227), ("matrix", 18)])
+def test_an_instance_and_its_plan(release, name, optimum):
+    instance = jp.read(release / f"{name}.json")
+    plan = jp.read_plan(release / f"{name}-plan.json")
+    assert jp.check(instance, plan) == []
+    assert plan.distance == jp.solve(instance).distance == optimum
+
+
+def test_names_loads_and_the_layout_file(release):
+    order = jp.read(release / "matrix.json").orders[0]
+    assert order == jp.Order("007", (jp.Line(1, "A", "tea", 2),), 1.5)
+    assert jp.read_layout(release / "two-blocks.toml") == jp.read(release / "blocks.json").layout
+
+
+def test_a_campaign_goes_on(release, tmp_path):
+    out = shutil.copytree(release / "campaign", tmp_path / "campaign")
+    earlier = (out / "results.csv").read_text().splitlines()[1].split(",")
+    with pytest.raises(SystemExit, match="0"):
+        main(["bench", str(release / "blocks.json"), "--method=dp", "--seeds=1-2", f"--out={out}"])
+    _, first, second = (row.split(",") for row in (out / "results.csv").read_text().splitlines())
+    assert first[: len(earlier)] == earlier
+    assert json.loads((out / "plans" / "blocks.json" / "dp-2.json").read_text())["run"]["seed"] == 2
+    assert second[:4] == ["blocks.json", "dp", "2", "feasible"]
