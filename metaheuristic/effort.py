@@ -3,7 +3,7 @@
 from metaheuristic.problem import Problem
 
 #: The size of a layout's tables stands in for the time of a tour: they have about 700 numbers for
-#: one block, and 300,000 for four, where a tour takes several hundred times as long.
+#: one block, and 100,000 or more for four, where a tour takes several hundred times as long.
 _NANOSECONDS_PER_NUMBER = 0.3
 _FEWEST_NANOSECONDS, _MOST_NANOSECONDS = 75, 75_000
 #: A tour in vector lanes counts for this much of one that is routed alone.

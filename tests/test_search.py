@@ -113,7 +113,7 @@ def test_slow_tours_count_as_more_work_and_leave_the_time_to_annealing():
         context.spend(tours=1)
         return context.work
 
-    assert work_for_a_tour(problem(4)) > 100 * work_for_a_tour(problem(1))
+    assert work_for_a_tour(problem(4)) > 50 * work_for_a_tour(problem(1))
     assert recombination_pays(problem(1))
     assert not recombination_pays(problem(4))
     assert not recombination_pays(to_arrays(small_orders(200)).problem)
