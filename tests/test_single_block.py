@@ -46,3 +46,26 @@ def test_lengths_equal_an_exact_tsp(seed):
     merged = [sorted({*orders[0], *order}) for order in orders]
     assert unions.tolist() == [exact_tour(layout.distances(order)) for order in merged]
     assert not (unions % problem.step).any()
+
+
+@pytest.mark.parametrize("depot_at_rear", [False, True])
+@pytest.mark.parametrize("depot_aisle", range(5))
+@pytest.mark.parametrize("cells", [(1, 7, 13, 19), (0, 2, 11, 19)], ids=["even", "uneven"])
+def test_rare_shapes_of_tour_equal_the_generated_dp(cells, depot_aisle, depot_at_rear):
+    """Some shapes are shortest for so few pick lists that it takes thousands to meet them."""
+    aisles = (0, 1, 3, 4, 7)
+    layout = BlockLayout(aisles, cells, (0, 20), Depot(aisles[depot_aisle], int(depot_at_rear)))
+    rng = np.random.default_rng(0)
+    picked = rng.random((4000, layout.place_count)) < rng.uniform(0.1, 0.6, (4000, 1))
+    orders = [np.flatnonzero(row).tolist() for row in picked if row.any()]
+    shortest = [tour.length for tour in layout.tours(orders, "optimal")]
+    problem, in_lanes = problem_of(layout, orders), np.empty(len(orders), np.int64)
+    many(problem, np.zeros_like(problem.scratch), np.arange(len(orders)), in_lanes)
+    assert single_costs(problem).tolist() == in_lanes.tolist() == shortest
+
+
+def test_a_tour_may_pass_behind_the_depot_to_aisles_on_its_other_side():
+    layout = BlockLayout.regular(4, 80, depot_aisle=1)
+    picks = [(0, 54), (1, 66), (2, 44), (3, 1), (3, 22), (3, 32)]
+    places = [layout.place(*pick) for pick in picks]
+    assert single_costs(problem_of(layout, [places])) == exact_tour(layout.distances(places)) == 282

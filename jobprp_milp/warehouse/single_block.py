@@ -117,6 +117,9 @@ def _advance(
     either = _least(via_front, via_rear)
     next_front = front + (_NEVER if depot == _DEPOT_REAR else visits.from_front)
     next_rear = rear + (_NEVER if depot == _DEPOT_FRONT else visits.from_rear)
+    # The depot is a part of its own even where no picker enters its aisle from its end.
+    opens_front = either if depot == _DEPOT_FRONT else via_front
+    opens_rear = either if depot == _DEPOT_REAR else via_rear
     next_joined = _least(before.joined + (either + across), before.odd + length)
     complete = _least(_least(next_front, next_rear), next_joined)
     needed = (visits.from_front + visits.from_rear > _ZERO) | (depot != _NO_DEPOT)
@@ -125,7 +128,7 @@ def _advance(
         next_front,
         next_rear,
         next_joined,
-        _least(split + either, _least(front + via_rear, rear + via_front)),
+        _least(split + either, _least(front + opens_rear, rear + opens_front)),
         _NEVER if needed else empty,
         complete if needed else before.closed - across,
     )
