@@ -12,7 +12,7 @@ from jobprp_milp.problem import Instance
 from jobprp_milp.run import OnProgress, Run
 from jobprp_milp.settings import Settings, with_changes
 from metaheuristic.fifo import fifo
-from metaheuristic.problem import assignment_cost, to_assignment, to_groups
+from metaheuristic.problem import assignment_cost, least_batches, to_assignment, to_groups
 
 #: The most orders that one run takes.
 MAX_ORDERS = 200_000
@@ -20,6 +20,8 @@ MAX_ORDERS = 200_000
 _ROUTING_SHARE, _ROUTING_SECONDS = 0.1, 30.0
 #: Routing and checking the final plan takes about this many seconds per order line.
 _SECONDS_PER_LINE = 5e-6
+#: Tracing a walk takes as long as this many tour lengths, which counts in layouts of many blocks.
+_LENGTHS_PER_WALK = 15
 
 
 def solve(
@@ -64,9 +66,12 @@ def compile_shared(instance: Instance) -> None:
 def begin(instance: Instance, settings: Settings, progress: OnProgress | None = None) -> Run:
     """Start the clock, with the bound that holds for every instance."""
     run = Run(instance, settings, progress)
-    lines = sum(len(order.lines) for order in instance.orders)
-    run.reserve = _SECONDS_PER_LINE * lines + _routing_seconds(run)
+    began = run.elapsed
     run.raise_bound(quick_bound(run.relaxed))
+    per_length = (run.elapsed - began) / len(instance.orders)
+    walks = _LENGTHS_PER_WALK * per_length * least_batches(run.problem)
+    lines = sum(len(order.lines) for order in instance.orders)
+    run.reserve = _SECONDS_PER_LINE * lines + walks + _routing_seconds(run)
     return run
 
 

@@ -18,6 +18,7 @@ _ONE = types.int64(_WORDS, _NUMBERS)
 #: `many(base, table, words, rows, count, data, out)` sets `out[i]` to the tour length of
 #: `base | table[rows[i]]` for each `i < count`, and returns 0. None of these sets is empty.
 _MANY = types.int64(_WORDS, _WORDS, types.int64, _NUMBERS, types.int64, _NUMBERS, _NUMBERS)
+_GROUPS_AT_ONCE = 32
 
 
 class BatchCost(NamedTuple):
@@ -51,7 +52,7 @@ class Problem(NamedTuple):
     max_orders: int  # per batch; the number of orders where there is no such limit
     step: int  # every tour length is a multiple of it
     cost: BatchCost
-    scratch: Bits  # [word], used by `tour_lengths` and `assignment_cost`
+    scratch: Bits  # [word], used by `tour_lengths`
 
 
 def fork(problem: Problem) -> Problem:
@@ -88,21 +89,26 @@ def tour_lengths(problem: Problem, base: Bits, table: Bits, rows: Ints, out: Int
 
 
 @kernel
-def _group_costs(problem: Problem, members: Ints, starts: Ints, out: Ints) -> None:
-    union = problem.scratch
-    for group in range(len(out)):
-        for word in range(len(union)):
-            union[word] = 0
-        for position in range(starts[group], starts[group + 1]):
-            for word in range(len(union)):
-                union[word] |= problem.bits[members[position], word]
-        out[group] = tour_length(problem, union)
+def _group_costs(
+    problem: Problem, members: Ints, starts: Ints, unions: Bits, rows: Ints, out: Ints
+) -> None:
+    """Route `len(rows)` groups at a time. `unions` has a row for each, and an empty one after."""
+    for done in range(0, len(out), len(rows)):
+        count = min(len(rows), len(out) - done)
+        for row in range(count):
+            for word in range(unions.shape[1]):
+                union = np.uint64(0)
+                for position in range(starts[done + row], starts[done + row + 1]):
+                    union |= problem.bits[members[position], word]
+                unions[row, word] = union
+        tour_lengths(problem, unions[len(rows)], unions, rows[:count], out[done:])
 
 
 def group_costs(problem: Problem, members: Ints, starts: Ints) -> Ints:
-    """The tour length of each group `members[starts[g]:starts[g + 1]]`."""
-    out = np.empty(len(starts) - 1, np.int64)
-    _group_costs(problem, members.astype(np.int64), starts.astype(np.int64), out)
+    """The tour length of each group `members[starts[g]:starts[g + 1]]`, none of them empty."""
+    out, rows = np.empty(len(starts) - 1, np.int64), np.arange(_GROUPS_AT_ONCE)
+    unions = np.zeros((_GROUPS_AT_ONCE + 1, problem.bits.shape[1]), np.uint64)
+    _group_costs(problem, members.astype(np.int64), starts.astype(np.int64), unions, rows, out)
     return out
 
 
@@ -114,7 +120,8 @@ def single_costs(problem: Problem) -> Ints:
 
 def assignment_cost(problem: Problem, assignment: Ints) -> int:
     """The total tour length of a plan."""
-    starts = np.concatenate([[0], np.cumsum(np.bincount(assignment))])
+    sizes = np.bincount(assignment)
+    starts = np.concatenate([[0], np.cumsum(sizes[sizes > 0])])
     return int(group_costs(problem, np.argsort(assignment), starts).sum())
 
 

@@ -41,9 +41,14 @@ def problem_of(encoding, cost=None):
     return Problem(bits, weights, 9, 9, encoding.step, cost or encoding.cost, bits[0].copy())
 
 
+def one_at_a_time(problem):
+    """Each order's cost, without vector lanes."""
+    return single_costs(problem._replace(cost=problem.cost._replace(many=0))).tolist()
+
+
 def costs(layout, orders, routing="optimal"):
     """Each order's compiled cost."""
-    return single_costs(problem_of(layout.encode(orders, routing))).tolist()
+    return one_at_a_time(problem_of(layout.encode(orders, routing)))
 
 
 @kernel

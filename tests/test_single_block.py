@@ -4,6 +4,7 @@ import random
 
 import numpy as np
 import pytest
+from layouts import one_at_a_time
 from support import exact_tour
 
 from jobprp_milp.warehouse import BlockLayout, Depot
@@ -39,7 +40,7 @@ def test_lengths_equal_an_exact_tsp(seed):
     places = range(layout.place_count)
     orders = [sorted(set(rng.choices(places, k=rng.randint(1, 5)))) for _ in range(11)]
     problem = problem_of(layout, [*orders, places])
-    assert single_costs(problem)[:-1].tolist() == [exact_tour(layout.distances(o)) for o in orders]
+    assert one_at_a_time(problem)[:-1] == [exact_tour(layout.distances(o)) for o in orders]
 
     unions = np.empty(len(orders), np.int64)
     many(problem, problem.bits[0], np.arange(len(orders)), unions)
@@ -59,9 +60,8 @@ def test_rare_shapes_of_tour_equal_the_generated_dp(cells, depot_aisle, depot_at
     picked = rng.random((4000, layout.place_count)) < rng.uniform(0.1, 0.6, (4000, 1))
     orders = [np.flatnonzero(row).tolist() for row in picked if row.any()]
     shortest = [tour.length for tour in layout.tours(orders, "optimal")]
-    problem, in_lanes = problem_of(layout, orders), np.empty(len(orders), np.int64)
-    many(problem, np.zeros_like(problem.scratch), np.arange(len(orders)), in_lanes)
-    assert single_costs(problem).tolist() == in_lanes.tolist() == shortest
+    problem = problem_of(layout, orders)
+    assert one_at_a_time(problem) == single_costs(problem).tolist() == shortest
 
 
 def test_a_tour_may_pass_behind_the_depot_to_aisles_on_its_other_side():
