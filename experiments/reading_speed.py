@@ -9,10 +9,12 @@ import sys
 import tempfile
 from collections.abc import Iterator
 from pathlib import Path
+from statistics import median
 
 import common
 from openpyxl import Workbook
 
+REPEATS = 5
 # A process of its own, so that the peak of memory is the reader's.
 _MEASURE = """
 import json, resource, sys, time
@@ -60,16 +62,17 @@ def write_xlsx(path: Path, lines: int) -> None:
 def measure(path: Path, lines: int) -> dict[str, str]:
     """One row of the report."""
     command = [sys.executable, "-c", _MEASURE, str(path)]
-    output = subprocess.run(command, check=True, stdout=subprocess.PIPE).stdout
-    found, seconds, peak = json.loads(output)
-    if found != lines:
-        sys.exit(f"{path}: {found:,} of {lines:,} lines were read")
+    runs = [json.loads(subprocess.check_output(command)) for _ in range(REPEATS)]
+    found, seconds, peak = zip(*runs, strict=True)
+    if set(found) != {lines}:
+        sys.exit(f"{path}: {min(found):,} of {lines:,} lines were read")
     return {
         "format": path.suffix[1:].upper(),
         "lines": f"{lines:,}",
         "file, MB": f"{path.stat().st_size / 1e6:.0f}",
-        "seconds, with imports": f"{seconds:.1f}",
-        "peak memory, MB": f"{peak / 1e6:.0f}",
+        f"seconds with imports, median of {REPEATS}": f"{median(seconds):.1f}",
+        "slowest": f"{max(seconds):.1f}",
+        "peak memory, MB": f"{max(peak) / 1e6:.0f}",
     }
 
 

@@ -83,12 +83,6 @@ def leading_zeros(_context: Any, word: Any) -> Any:
     )
 
 
-@intrinsic
-def count_bits(_context: Any, word: Any) -> Any:
-    """The number of set bits of a 64-bit word."""
-    return types.int64(types.uint64), lambda _c, builder, _s, arguments: builder.ctpop(arguments[0])
-
-
 @intrinsic(prefer_literal=True)
 def stack_array(_context: Any, size: Any, dtype: Any) -> Any:
     """A pointer to `size` (a constant) unset numbers, valid until the calling function returns."""

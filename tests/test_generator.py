@@ -4,7 +4,8 @@ from dataclasses import replace
 import pytest
 
 import jobprp_milp as jp
-from jobprp_milp.formats.examples import example_instances
+from jobprp_milp.formats import read
+from jobprp_milp.formats.examples import example_paths
 
 
 def aisle_shares(instance):
@@ -34,7 +35,7 @@ def test_class_a_is_nearest_to_the_depot_in_any_layout():
 
 def test_the_packaged_examples_are_what_their_seeds_give():
     made = [jp.generate(10, 30, storage, seed) for storage in ("abc", "random") for seed in (1, 2)]
-    assert example_instances() == made
+    assert [read(path) for path in example_paths()] == made
     assert replace(made[0], name="") != replace(made[1], name="")
 
 

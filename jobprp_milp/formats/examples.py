@@ -2,9 +2,6 @@
 
 from pathlib import Path
 
-from jobprp_milp.formats.reading import read
-from jobprp_milp.problem import Instance
-
 _PACKAGE = Path(__file__).resolve().parent.parent
 
 
@@ -14,8 +11,3 @@ def example_paths() -> list[Path]:
     installed = _PACKAGE / "instances" / "generated"
     folder = installed if installed.is_dir() else _PACKAGE.parent / "instances" / "generated"
     return sorted(folder.glob("*.json"))
-
-
-def example_instances() -> list[Instance]:
-    """Four generated instances of the size of the thesis's Table 7.1."""
-    return [read(path) for path in example_paths()]

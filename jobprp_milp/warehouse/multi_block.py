@@ -10,7 +10,7 @@ from jobprp_milp.warehouse.grid import Grid
 from jobprp_milp.warehouse.layout import Encoding
 from jobprp_milp.warehouse.multi_block_bits import pack
 from jobprp_milp.warehouse.pointers import ALIGNMENT, LANES, aligned, least_sum_in_lanes, view
-from jobprp_milp.warehouse.single_block import Length, _even_visits, _least, _Spacing
+from jobprp_milp.warehouse.visits import Length, Spacing, even_visits, least
 from metaheuristic.compiled import Ints, Pointer, inlined, stack_array, trailing_zeros
 from metaheuristic.problem import batch_cost
 
@@ -119,7 +119,7 @@ def _tour(bits: Pointer, data: Pointer) -> int:
             any_pick |= spurs[SKIP] > 0
         for at in range(data[row + _FIRST_CODE], data[row + _END_CODE], _INSTRUCTION):
             one = bank[code[at + 1]] + bank[code[at + 2]]
-            bank[code[at]] = _least(one, bank[code[at + 3]] + bank[code[at + 4]])
+            bank[code[at]] = least(one, bank[code[at + 3]] + bank[code[at + 4]])
     return int(bank[data[_RESULT]]) if any_pick else 0
 
 
@@ -136,14 +136,14 @@ def _measure(
             for way in range(THROUGH):
                 ways[way * LANES + lane] = spurs[way]
         return
-    spacing = _Spacing(np.float32(length), np.float32(2 * first_depth), np.float32(2 * step))
+    spacing = Spacing(np.float32(length), np.float32(2 * first_depth), np.float32(2 * step))
     row, picks = data[_SECTION_ROWS] + _PER_SECTION * section, stack_array(LANES, np.uint64)
     word, shift, mask = data[row], np.uint64(data[row + _SHIFT]), np.uint64(data[row + _MASK])
     for lane in range(LANES):
         picks[lane] = (base[word] | table[starts[lane] + word]) >> shift & mask
     for lane in range(LANES):
         ways[lane] = _NEVER if picks[lane] else _FREE
-        visits = _even_visits(picks[lane], spacing)
+        visits = even_visits(picks[lane], spacing)
         ways[LANES + lane], ways[2 * LANES + lane], ways[3 * LANES + lane] = visits
 
 

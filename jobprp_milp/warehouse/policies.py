@@ -12,8 +12,8 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from jobprp_milp.warehouse.layout import Encoding
-from jobprp_milp.warehouse.single_block import Length, _even_visits, _least, _Spacing
 from jobprp_milp.warehouse.single_block_bits import pack
+from jobprp_milp.warehouse.visits import Length, Spacing, even_visits, least
 from metaheuristic.compiled import Pointer, inlined, stack_array, trailing_zeros
 from metaheuristic.problem import batch_cost
 
@@ -96,9 +96,9 @@ def _visit(
     out, back = ways
     front = before.front if before.home < _NEVER else out
     returned, descended = front + from_front, before.rear + rules.through
-    onward = _least(returned + rules.go_on_after_return, descended + rules.go_on_after_descent)
-    rear = _least(front + rules.through, before.rear + at_rear)
-    home = _least(returned, descended) + back
+    onward = least(returned + rules.go_on_after_return, descended + rules.go_on_after_descent)
+    rear = least(front + rules.through, before.rear + at_rear)
+    home = least(returned, descended) + back
     return _Walks(
         onward if used else before.front,
         rear if used else before.rear,
@@ -107,20 +107,20 @@ def _visit(
 
 
 @inlined
-def _even_at_rear(policy: int, word: np.uint64, front_half: np.uint64, spacing: _Spacing) -> Length:
+def _even_at_rear(policy: int, word: np.uint64, front_half: np.uint64, spacing: Spacing) -> Length:
     """For midpoint and largest gap, this takes in the spur from the front on the way back."""
     if policy == _MIDPOINT:
-        from_front = _even_visits(word & front_half, spacing).from_front
-        return from_front + _even_visits(word & ~front_half, spacing).from_rear
+        from_front = even_visits(word & front_half, spacing).from_front
+        return from_front + even_visits(word & ~front_half, spacing).from_rear
     if policy == _LARGEST_GAP:
-        visits = _even_visits(word, spacing)
-        return _least(_least(visits.from_front, visits.from_rear), visits.from_both)
-    return _even_visits(word, spacing).from_rear if policy == _COMBINED else _NEVER
+        visits = even_visits(word, spacing)
+        return least(least(visits.from_front, visits.from_rear), visits.from_both)
+    return even_visits(word, spacing).from_rear if policy == _COMBINED else _NEVER
 
 
 @inlined
-def _spacing(data: Pointer) -> _Spacing:
-    return _Spacing(
+def _spacing(data: Pointer) -> Spacing:
+    return Spacing(
         np.float32(data[_LENGTH]),
         np.float32(2 * data[_FIRST_DEPTH]),
         np.float32(2 * data[_CELL_LENGTH]),
@@ -139,7 +139,7 @@ def _union_tour(base: Pointer, table: Pointer, start: int, data: Pointer) -> int
     rules, front_half = _rules(policy, spacing.length), np.uint64(data[_FRONT_HALF])
     for aisle in range(data[_AISLES]):
         word = base[aisle] | table[start + aisle]
-        from_front = _even_visits(word, spacing).from_front
+        from_front = even_visits(word, spacing).from_front
         at_rear = _even_at_rear(policy, word, front_half, spacing)
         walks = _visit(walks, word != 0, from_front, at_rear, _ways(data, aisle), rules)
     return int(walks.home) if walks.home < _NEVER else 0
@@ -156,7 +156,7 @@ def _visit_in_lanes(policy: int, picks: Pointer, lanes: Pointer, aisle: int, dat
     rules = _rules(data[_POLICY], spacing.length)
     for lane in range(_LANES):
         walks = _Walks(lanes[lane], lanes[lane + _LANES], lanes[lane + 2 * _LANES])
-        from_front = _even_visits(picks[lane], spacing).from_front
+        from_front = even_visits(picks[lane], spacing).from_front
         at_rear = _even_at_rear(policy, picks[lane], front_half, spacing)
         walks = _visit(walks, picks[lane] != 0, from_front, at_rear, ways, rules)
         lanes[lane], lanes[lane + _LANES], lanes[lane + 2 * _LANES] = walks

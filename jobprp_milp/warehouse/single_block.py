@@ -6,20 +6,20 @@ floats, which is exact, and whose minimum is one instruction on every processor.
 """
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from jobprp_milp.warehouse.layout import Encoding
 from jobprp_milp.warehouse.single_block_bits import pack
-from metaheuristic.compiled import Pointer, inlined, leading_zeros, stack_array, trailing_zeros
+from jobprp_milp.warehouse.visits import Length, Spacing, Visits, even_visits, least
+from metaheuristic.compiled import Pointer, inlined, stack_array, trailing_zeros
 from metaheuristic.problem import batch_cost
 
 if TYPE_CHECKING:
     from jobprp_milp.warehouse.block import BlockLayout
 
 _NEVER, _ZERO = np.float32(np.inf), np.float32(0)
-_ALL_BITS, _TOP_BIT = ~np.uint64(0), np.uint64(2**63)
 _EXACT_IN_FLOAT32 = 2**24
 _LANES = 16
 _VISIT_NUMBERS, _CLASS_NUMBERS = 3 * _LANES, 7 * _LANES
@@ -31,8 +31,6 @@ _PICKS = _MOST_AISLES_IN_LANES * _LANES
 _AISLES, _LENGTH, _FIRST_DEPTH, _CELL_LENGTH, _FIXED, _HEADER = range(6)
 _ACROSS, _DEPOT, _END_WORD, _PER_AISLE = range(4)
 _NO_DEPOT, _DEPOT_FRONT, _DEPOT_REAR = range(3)
-#: A 32-bit or a 64-bit float.
-Length = Any
 
 
 class _Classes(NamedTuple):
@@ -45,22 +43,6 @@ class _Classes(NamedTuple):
     split: Length  # (E, E, 2C)
     empty: Length  # (0, 0, 0C): possible until the first aisle that the tour needs
     closed: Length  # (0, 0, 1C): the whole tour, if it needs no further aisle
-
-
-class _Visits(NamedTuple):
-    """The length of each way to collect an aisle's picks without passing through it."""
-
-    from_front: Length  # this and the next are both 0 only in an aisle without picks
-    from_rear: Length
-    from_both: Length  # leaves out the largest gap between two picks
-
-
-class _Spacing(NamedTuple):
-    """An evenly spaced aisle."""
-
-    length: Length
-    to_first_cell: Length  # there and back, like the next
-    per_cell: Length
 
 
 def encode(layout: "BlockLayout", orders: Sequence[Sequence[int]]) -> Encoding:
@@ -89,18 +71,13 @@ def encode(layout: "BlockLayout", orders: Sequence[Sequence[int]]) -> Encoding:
 
 
 @inlined
-def _least(one: Length, other: Length) -> Length:
-    return one if one < other else other
-
-
-@inlined
 def _start() -> _Classes:
     return _Classes(_NEVER, _NEVER, _NEVER, _NEVER, _NEVER, _ZERO, _ZERO)
 
 
 @inlined
 def _advance(
-    before: _Classes, visits: _Visits, length: Length, across: Length, depot: int
+    before: _Classes, visits: Visits, length: Length, across: Length, depot: int
 ) -> _Classes:
     """Cross over to the next aisle, then collect its picks.
 
@@ -109,75 +86,37 @@ def _advance(
     length twice is never needed: two passes through neighbouring aisles are no longer.
     """
     empty, split = before.empty - across, before.split + across
-    front = _least(_least(before.front, empty), before.joined)
-    rear = _least(_least(before.rear, empty), before.joined)
+    front = least(least(before.front, empty), before.joined)
+    rear = least(least(before.rear, empty), before.joined)
 
-    via_front = _least(visits.from_front, visits.from_both)
-    via_rear = _least(visits.from_rear, visits.from_both)
-    either = _least(via_front, via_rear)
+    via_front = least(visits.from_front, visits.from_both)
+    via_rear = least(visits.from_rear, visits.from_both)
+    either = least(via_front, via_rear)
     next_front = front + (_NEVER if depot == _DEPOT_REAR else visits.from_front)
     next_rear = rear + (_NEVER if depot == _DEPOT_FRONT else visits.from_rear)
     # The depot is a part of its own even where no picker enters its aisle from its end.
     opens_front = either if depot == _DEPOT_FRONT else via_front
     opens_rear = either if depot == _DEPOT_REAR else via_rear
-    next_joined = _least(before.joined + (either + across), before.odd + length)
-    complete = _least(_least(next_front, next_rear), next_joined)
+    next_joined = least(before.joined + (either + across), before.odd + length)
+    complete = least(least(next_front, next_rear), next_joined)
     needed = (visits.from_front + visits.from_rear > _ZERO) | (depot != _NO_DEPOT)
     return _Classes(
-        _least(before.odd + either, _least(_least(front, split), rear) + length),
+        least(before.odd + either, least(least(front, split), rear) + length),
         next_front,
         next_rear,
         next_joined,
-        _least(split + either, _least(front + opens_rear, rear + opens_front)),
+        least(split + either, least(front + opens_rear, rear + opens_front)),
         _NEVER if needed else empty,
         complete if needed else before.closed - across,
     )
 
 
 @inlined
-def _extend_run(ends: np.uint64, run: int, blocks: np.uint64, size: int) -> tuple[np.uint64, int]:
-    longer = (ends << np.uint64(size)) & blocks
-    return (longer if longer else ends), (run + size if longer else run)
-
-
-@inlined
-def _longest_run(ones: np.uint64) -> int:
-    """The longest run of set bits (bit 0 is clear), found one binary digit at a time."""
-    twos = ones & (ones << np.uint64(1))
-    fours = twos & (twos << np.uint64(2))
-    eights = fours & (fours << np.uint64(4))
-    sixteens = eights & (eights << np.uint64(8))
-    ends, run = _extend_run(_ALL_BITS, 0, sixteens & (sixteens << np.uint64(16)), 32)
-    ends, run = _extend_run(ends, run, sixteens, 16)
-    ends, run = _extend_run(ends, run, eights, 8)
-    ends, run = _extend_run(ends, run, fours, 4)
-    ends, run = _extend_run(ends, run, twos, 2)
-    return _extend_run(ends, run, ones, 1)[1]
-
-
-@inlined
-def _spacing(data: Pointer) -> _Spacing:
-    return _Spacing(
+def _spacing(data: Pointer) -> Spacing:
+    return Spacing(
         np.float32(data[_LENGTH]),
         np.float32(2 * data[_FIRST_DEPTH]),
         np.float32(2 * data[_CELL_LENGTH]),
-    )
-
-
-@inlined
-def _even_visits(word: np.uint64, spacing: _Spacing) -> _Visits:
-    """The visits of an evenly spaced aisle whose picks are the bits of `word`."""
-    length, to_first_cell, per_cell = spacing
-    below, above = trailing_zeros(word | _TOP_BIT), leading_zeros(word | np.uint64(1))
-    between = ~word & (_ALL_BITS << np.uint64(below)) & (_ALL_BITS >> np.uint64(above))
-    first = np.float32(np.int32(below))
-    last = np.float32(np.int32(63 - above))
-    gap = _least(np.float32(np.int32(_longest_run(between) + 1)), last - first)
-    used = np.float32(word != 0)
-    return _Visits(
-        used * (to_first_cell + last * per_cell),
-        used * (length + length - to_first_cell - first * per_cell),
-        length + length - used * gap * per_cell,
     )
 
 
@@ -188,7 +127,7 @@ def _union_tour(base: Pointer, table: Pointer, start: int, data: Pointer) -> int
     for aisle in range(data[_AISLES]):
         row, word = _HEADER + _PER_AISLE * aisle, base[aisle] | table[start + aisle]
         across, depot = np.float32(data[row + _ACROSS]), data[row + _DEPOT]
-        classes = _advance(classes, _even_visits(word, spacing), spacing.length, across, depot)
+        classes = _advance(classes, even_visits(word, spacing), spacing.length, across, depot)
         any_pick |= word
     return np.int64(classes.closed) + data[_FIXED] if any_pick else 0
 
@@ -222,10 +161,10 @@ def _store(lanes: Pointer, lane: int, classes: _Classes) -> None:
 
 
 @inlined
-def _measure(picks: Pointer, start: int, spacing: _Spacing, ways: Pointer) -> None:
+def _measure(picks: Pointer, start: int, spacing: Spacing, ways: Pointer) -> None:
     """The visits of each lane's aisle."""
     for lane in range(_LANES):
-        visits = _even_visits(picks[start + lane], spacing)
+        visits = even_visits(picks[start + lane], spacing)
         ways[lane], ways[lane + _LANES], ways[lane + 2 * _LANES] = visits
 
 
@@ -255,7 +194,7 @@ def _even_tours(
             across, depot = np.float32(data[row + _ACROSS]), data[row + _DEPOT]
             _measure(picks, aisle * _LANES, spacing, ways)
             for lane in range(_LANES):
-                visits = _Visits(ways[lane], ways[lane + _LANES], ways[lane + 2 * _LANES])
+                visits = Visits(ways[lane], ways[lane + _LANES], ways[lane + 2 * _LANES])
                 _store(
                     lanes, lane, _advance(_load(lanes, lane), visits, spacing.length, across, depot)
                 )
@@ -278,14 +217,14 @@ def _uneven_tour(bits: Pointer, data: Pointer) -> int:
             word = bits[index]
             while word:
                 depth = np.float64(data[depths + 64 * index + trailing_zeros(word)])
-                first, last, gap = _least(first, depth), depth, -_least(-gap, last - depth)
+                first, last, gap = least(first, depth), depth, -least(-gap, last - depth)
                 word &= word - np.uint64(1)
         first_word = data[row + _END_WORD]
         if first == never:
             first, last = length, 0.0
         else:
             any_pick = True
-        visits = _Visits(2 * last, 2 * (length - first), 2 * (length - gap))
+        visits = Visits(2 * last, 2 * (length - first), 2 * (length - gap))
         classes = _advance(
             classes, visits, length, np.float64(data[row + _ACROSS]), data[row + _DEPOT]
         )
