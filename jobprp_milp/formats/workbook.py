@@ -8,7 +8,7 @@ import zlib
 from collections.abc import Iterator
 from decimal import Decimal
 from functools import lru_cache
-from itertools import islice
+from itertools import islice, zip_longest
 from typing import Any
 from unicodedata import normalize
 
@@ -21,7 +21,7 @@ from jobprp_milp.formats.text import FilePath
 
 #: The most bytes that a workbook may unpack to, and the most cells in the rectangle of one tab.
 MAX_UNPACKED, MAX_CELLS = 400 * 10**6, 12 * 10**6
-_CHUNK = 2**22
+_CHUNK, _ROWS_AT_ONCE = 2**22, 256
 _ROW_NUMBER = re.compile(rb'row r="(\d{1,9})"')
 
 
@@ -82,11 +82,7 @@ def _rows(tab: CalamineSheet) -> Iterator[Row]:
             merges.setdefault(first, []).append((column, last))
     carried: dict[int, tuple[int, str]] = {}
     # The iterator starts at the sheet's first row, but at the data's first column.
-    for index, row in enumerate(islice(tab.iter_rows(), top, None), top):
-        cells = [""] * left + [
-            cell.strip() if type(cell) is str and cell.isascii() else cell_text(cell)
-            for cell in row
-        ]
+    for index, cells in enumerate(_as_text(islice(tab.iter_rows(), top, None), left), top):
         for column, last in merges.get(index, ()):
             if column < len(cells):
                 carried[column] = last, cells[column]
@@ -95,6 +91,21 @@ def _rows(tab: CalamineSheet) -> Iterator[Row]:
                 if index <= last:
                     cells[column] = text
             yield index + 1, cells
+
+
+def _as_text(rows: Iterator[list[Any]], blank_columns: int) -> Iterator[list[str]]:
+    """Convert a column of many rows at a time, which mostly needs no Python for each cell."""
+    while chunk := list(islice(rows, _ROWS_AT_ONCE)):
+        columns = map(_column_text, zip_longest(*chunk, fillvalue=""))
+        blanks = [[""] * len(chunk)] * blank_columns
+        yield from map(list, zip(*blanks, *columns, strict=True))
+
+
+def _column_text(values: tuple[Any, ...]) -> Iterator[str]:
+    kinds = set(map(type, values))
+    if kinds == {str} and "".join(values).isascii():
+        return map(str.strip, values)
+    return map(_number_text if kinds == {float} else cell_text, values)
 
 
 def _check_size(data: bytes, path: FilePath) -> None:
