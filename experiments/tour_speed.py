@@ -22,7 +22,9 @@ THESIS = (
 )
 FOODMART = "foodmart/instances_d10_ord30_MAL.txt"
 #: Enough different tours that the processor cannot learn their branches.
-BASES, CANDIDATES, REPEATS = 256, 32, 7
+BASES, CANDIDATES = 256, 32
+#: Passes go on for this long, to outlast the slow spells of a shared host.
+SECONDS = 3
 
 
 @kernel
@@ -39,8 +41,8 @@ def together(problem: Problem, bases: Bits, rows: Ints, out: Ints) -> None:
 
 def nanoseconds(problem: Problem, run: Callable[[Problem], None]) -> float:
     """The best of several passes. Each gets a fresh copy, so that nothing is remembered."""
-    passes = []
-    for _ in range(REPEATS):
+    passes, end = [], time.perf_counter() + SECONDS
+    while time.perf_counter() < end:
         fresh, started = fork(problem), time.process_time()
         run(fresh)
         passes.append(time.process_time() - started)
@@ -98,8 +100,8 @@ def cases(data: Path) -> Iterator[tuple[str, str, Problem]]:
 def main() -> None:
     rows = [measure(*case) for case in cases(parser(__doc__).parse_args().data)]
     method = (
-        f"Random full carts on one core, the best of {REPEATS} passes over {BASES * CANDIDATES:,} "
-        "tours. Pricing and search ask for many tours that share all orders but one."
+        f"Random full carts on one core, the best pass over {BASES * CANDIDATES:,} tours within "
+        f"{SECONDS} s. Pricing and search ask for many tours that share all orders but one."
     )
     write_report("tour_speed", "Time per tour length", method, markdown_table(rows))
 
