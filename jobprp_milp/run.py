@@ -19,6 +19,8 @@ from metaheuristic.problem import assignment_cost, fork, is_feasible
 OnProgress = Callable[[Progress], None]
 #: Improvements closer in time than this, plus a hundredth of the run so far, share a trace entry.
 _TRACE_SPACING = 0.002
+#: Launchers such as `timeout` pass one interrupt on twice. So soon after the first, it is the same.
+_ECHO_SECONDS = 0.3
 
 
 class Run:
@@ -110,9 +112,14 @@ class Run:
             yield
             return
 
-        def halt(_number: int, _frame: object) -> None:
-            self.halted = "interrupt"
-            signal.signal(signal.SIGINT, previous)
+        first = math.inf
+
+        def halt(number: int, _frame: object) -> None:
+            nonlocal first
+            self.halted, first = "interrupt", min(first, self.elapsed)
+            if self.elapsed > first + _ECHO_SECONDS:
+                signal.signal(number, previous)
+                signal.raise_signal(number)
 
         signal.signal(signal.SIGINT, halt)
         try:

@@ -8,7 +8,7 @@ import pytest
 from support import brute_force, random_instance
 
 import jobprp_milp as jp
-from jobprp_milp import bounds, solving
+from jobprp_milp import bounds, run, solving
 from jobprp_milp.arrays import to_arrays
 from jobprp_milp.bpc.tree import Tree
 from jobprp_milp.teamwork.improving import recombination_pays
@@ -91,6 +91,21 @@ def test_ctrl_c_returns_the_best_plan_so_far(method):
     result = jp.solve(instance, method=method, time_limit=600, progress=interrupt)
     assert result.stopped_by == "interrupt"
     assert 0 < result.lower_bound < result.distance <= seen[0]
+
+
+def test_an_echo_of_ctrl_c_keeps_the_plan_and_a_later_one_raises(monkeypatch):
+    def twice():
+        signal.raise_signal(signal.SIGINT)
+        signal.raise_signal(signal.SIGINT)
+
+    ongoing = run.Run(random_instance(0), jp.Settings())
+    monkeypatch.setattr(run, "_ECHO_SECONDS", 1000)
+    with ongoing.catching_interrupts():
+        twice()
+    assert ongoing.halted == "interrupt"
+    monkeypatch.setattr(run, "_ECHO_SECONDS", -1)
+    with pytest.raises(KeyboardInterrupt), ongoing.catching_interrupts():
+        twice()
 
 
 @pytest.mark.parametrize("orders", [150, 1200])
