@@ -11,9 +11,16 @@ import jobprp_milp as jp
 from jobprp_milp import bounds, run, solving
 from jobprp_milp.arrays import to_arrays
 from jobprp_milp.bpc.tree import Tree
+from jobprp_milp.teamwork import bounding
 from jobprp_milp.teamwork.improving import recombination_pays
 from jobprp_milp.warehouse.layout import ROUTINGS
 from metaheuristic.fifo import fifo
+
+
+@pytest.fixture(autouse=True)
+def _brief_wave_bound(monkeypatch):
+    """Without a time limit, the bound would take seconds of every run."""
+    monkeypatch.setattr(bounding, "_WITHOUT_LIMIT", 0.3)
 
 
 def small_orders(orders):
