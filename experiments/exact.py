@@ -1,8 +1,8 @@
 """Branch-price-and-cut on the public single-block sets, beside the published times to proof."""
 
-import common
-from common import Row
-from trials import proven, run_rows
+from harness import common
+from harness.common import Row
+from harness.trials import proven, run_rows
 
 SETS = ("thesis", "henn-waescher", "muter-oncan", "bahceci-oncan")
 #: Times count for at most this many seconds in a mean.

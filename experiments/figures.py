@@ -3,7 +3,7 @@
 from pathlib import Path
 
 import numpy as np
-from common import (
+from harness.common import (
     RESULTS,
     Row,
     load,

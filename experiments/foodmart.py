@@ -1,7 +1,7 @@
 """The default method on Foodmart's two blocks: the published optima, and two large waves."""
 
-import common
-from trials import proven, reaches, run_rows
+from harness import common
+from harness.trials import proven, reaches, run_rows
 
 import jobprp_milp as jp
 

@@ -3,7 +3,7 @@
 from pathlib import Path
 from statistics import fmean
 
-import common
+from harness import common
 
 import jobprp_milp as jp
 

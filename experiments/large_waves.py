@@ -8,7 +8,7 @@ import tempfile
 from pathlib import Path
 from typing import Any
 
-import common
+from harness import common
 
 import jobprp_milp as jp
 

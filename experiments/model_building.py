@@ -3,7 +3,7 @@
 import time
 from typing import Any
 
-import common
+from harness import common
 
 import jobprp_milp as jp
 

@@ -9,7 +9,7 @@ from collections import Counter
 from pathlib import Path
 from typing import NamedTuple
 
-import common
+from harness import common
 
 import jobprp_milp as jp
 from jobprp_milp.plan import relative_gap

@@ -9,7 +9,7 @@ import math
 from pathlib import Path
 
 import numpy as np
-from common import (
+from harness.common import (
     RESULTS,
     WORK,
     Row,
@@ -25,10 +25,10 @@ from common import (
 )
 from matplotlib.figure import Figure
 
-from jobprp_milp.campaign.bench import Campaign, run_campaign
-from jobprp_milp.campaign.tasks import open_runner
 from jobprp_milp.cli.campaigns import progress_bar
 from jobprp_milp.settings import Settings, core_count
+from jobprp_milp.studies.campaign.bench import Campaign, run_campaign
+from jobprp_milp.studies.campaign.runners import open_runner
 
 OURS, THEIRS = "jobprp --method bpc", "Wahlen & Gschwind 2023"
 DEFAULT_LIMIT, PUBLISHED_LIMIT = 10.0, 3600.0

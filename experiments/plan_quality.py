@@ -2,9 +2,9 @@
 
 from statistics import fmean
 
-import common
-from common import Row
-from trials import excess, proven, reaches, run_rows
+from harness import common
+from harness.common import Row
+from harness.trials import excess, proven, reaches, run_rows
 
 TRIALS = (("auto", 10), ("auto", 1), ("search", 1), ("gga", 10), ("dp", 10), ("fifo", 10))
 

@@ -1,8 +1,8 @@
 """The default method under each routing policy, on the instances with a published optimum."""
 
-import common
-from common import Row
-from trials import excess, proven, reaches, run_rows
+from harness import common
+from harness.common import Row
+from harness.trials import excess, proven, reaches, run_rows
 
 from jobprp_milp.warehouse.layout import ROUTINGS
 

@@ -11,7 +11,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from statistics import median
 
-import common
+from harness import common
 from openpyxl import Workbook
 
 REPEATS = 5

@@ -5,12 +5,12 @@ from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
-import common
+from harness import common
 
 import jobprp_milp as jp
-from jobprp_milp.reports.gap import SEEDS
-from jobprp_milp.reports.gap_table import GapRow
 from jobprp_milp.settings import SOLVERS
+from jobprp_milp.studies.gap.report import SEEDS
+from jobprp_milp.studies.gap.table import GapRow
 
 
 def partition(instance: jp.Instance, solver: str) -> str:

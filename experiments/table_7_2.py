@@ -13,7 +13,7 @@ from pathlib import Path
 from statistics import fmean, pstdev
 from typing import Any
 
-from common import (
+from harness.common import (
     WORK,
     Row,
     find,
@@ -25,12 +25,12 @@ from common import (
     write_report,
 )
 
-from jobprp_milp.campaign import folder
-from jobprp_milp.campaign.bench import Campaign, parse_seeds, run_campaign
-from jobprp_milp.campaign.tasks import open_runner
 from jobprp_milp.cli.campaigns import progress_bar
 from jobprp_milp.files import write_text
 from jobprp_milp.settings import Settings
+from jobprp_milp.studies.campaign import folder
+from jobprp_milp.studies.campaign.bench import Campaign, parse_seeds, run_campaign
+from jobprp_milp.studies.campaign.runners import open_runner
 
 #: How to read an instance for each aisle length.
 AISLES = {45: {"rear_gap": 0.0}, 46: {}}

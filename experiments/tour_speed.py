@@ -6,15 +6,15 @@ from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
-from common import find, markdown_table, parser, write_report
+from harness.common import find, markdown_table, parser, write_report
 
 import jobprp_milp as jp
-from jobprp_milp.arrays import to_arrays
+from jobprp_milp.engine.encoding import to_arrays
 from jobprp_milp.problem import Instance
 from jobprp_milp.warehouse import BlockLayout, MatrixLayout
 from jobprp_milp.warehouse.layout import ROUTINGS
-from metaheuristic.compiled import Bits, Ints, kernel
-from metaheuristic.problem import Problem, fork, tour_length, tour_lengths
+from metaheuristic.kernel.compiled import Bits, Ints, kernel
+from metaheuristic.kernel.problem import Problem, fork, tour_length, tour_lengths
 
 THESIS = (
     "thesis/abc1/reduced_warehouse_29s-40-30-0.ord",

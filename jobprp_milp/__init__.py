@@ -3,6 +3,8 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from jobprp_milp import old_names
+
 if TYPE_CHECKING:
     from jobprp_milp.checking import check
     from jobprp_milp.errors import InputError, InputWarning, JobprpError, SolverError, TooLargeError
@@ -16,12 +18,14 @@ if TYPE_CHECKING:
     )
     from jobprp_milp.formulations import build_model, build_partition_model
     from jobprp_milp.generator import generate
-    from jobprp_milp.model_solving import solve_model
+    from jobprp_milp.methods.dispatch import solve
     from jobprp_milp.plan import Batch, Plan, Progress, Result
     from jobprp_milp.problem import Instance, Line, Order
-    from jobprp_milp.reports import gap_report, plot_batch, plot_plan, plot_progress, write
+    from jobprp_milp.reports.plots import plot_batch, plot_plan, plot_progress
+    from jobprp_milp.reports.writing import write
     from jobprp_milp.settings import Settings
-    from jobprp_milp.solving import solve
+    from jobprp_milp.solvers.user_model import solve_model
+    from jobprp_milp.studies.gap.report import gap_report
     from jobprp_milp.warehouse import BlockLayout, Depot, MatrixLayout
 
 # Names load on first use: Pyomo, Numba and Matplotlib take seconds to import.
@@ -31,12 +35,13 @@ _HOMES = {
     "formats": ["read", "read_layout", "read_matrix", "read_plan", "read_waves", "write_instance"],
     "formulations": ["build_model", "build_partition_model"],
     "generator": ["generate"],
-    "model_solving": ["solve_model"],
+    "solvers.user_model": ["solve_model"],
     "plan": ["Batch", "Plan", "Progress", "Result"],
     "problem": ["Instance", "Line", "Order"],
-    "reports": ["gap_report", "plot_batch", "plot_plan", "plot_progress", "write"],
+    "studies.gap.report": ["gap_report"],
+    "reports": ["plot_batch", "plot_plan", "plot_progress", "write"],
     "settings": ["Settings"],
-    "solving": ["solve"],
+    "methods.dispatch": ["solve"],
     "warehouse": ["BlockLayout", "Depot", "MatrixLayout"],
 }
 __all__ = [
@@ -74,6 +79,8 @@ __all__ = [
     "write",
     "write_instance",
 ]
+
+old_names.install()
 
 
 def __getattr__(name: str) -> Any:

@@ -12,9 +12,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from metaheuristic.compiled import Ints
 from metaheuristic.fifo import fifo
-from metaheuristic.problem import Problem
+from metaheuristic.kernel.compiled import Ints
+from metaheuristic.kernel.problem import Problem
 
 #: A row of the table has at most about this many bits. Finer weights are rounded up to fit.
 MOST_BITS = 2**20

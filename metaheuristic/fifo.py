@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from metaheuristic.compiled import Ints
-from metaheuristic.problem import Problem
+from metaheuristic.kernel.compiled import Ints
+from metaheuristic.kernel.problem import Problem
 
 
 def fifo(problem: Problem) -> Ints:

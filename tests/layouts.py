@@ -6,8 +6,8 @@ from itertools import pairwise
 import numpy as np
 
 from jobprp_milp.warehouse import BlockLayout, Depot
-from metaheuristic.compiled import kernel
-from metaheuristic.problem import Problem, single_costs, tour_lengths
+from metaheuristic.kernel.compiled import kernel
+from metaheuristic.kernel.problem import Problem, single_costs, tour_lengths
 
 
 def random_layout(rng, crossings, links=False):

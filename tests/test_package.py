@@ -3,6 +3,7 @@
 import os
 import subprocess
 import sys
+from collections import Counter
 
 from support import ROOT
 
@@ -10,14 +11,14 @@ import jobprp_milp as jp
 
 KERNEL = """
 from demo.helper import number
-from metaheuristic.compiled import kernel
+from metaheuristic.kernel.compiled import kernel
 
 @kernel
 def doubled():
     return 2 * number()
 """
 HELPER = """
-from metaheuristic.compiled import inner
+from metaheuristic.kernel.compiled import inner
 
 @inner
 def number():
@@ -49,3 +50,9 @@ def test_a_changed_helper_recompiles_a_cached_kernel(tmp_path):
         printed = subprocess.check_output(command, cwd=tmp_path, env=environment)
         assert int(printed) == 2 * number
     assert list((tmp_path / "cache").rglob("*.nbi"))
+
+
+def test_no_folder_has_more_than_14_modules():
+    roots = ("jobprp_milp", "metaheuristic", "tests")
+    folders = Counter(file.parent for root in roots for file in (ROOT / root).rglob("*.py"))
+    assert {folder: count for folder, count in folders.items() if count > 14} == {}

@@ -1,9 +1,12 @@
 """Files as each release wrote them still open, whole."""
 
 import json
+import pickle
 import shutil
+from importlib import import_module
 
 import pytest
+import surface
 from support import ROOT
 
 import jobprp_milp as jp
@@ -37,3 +40,33 @@ def test_a_campaign_goes_on(release, tmp_path):
     assert first[: len(earlier)] == earlier
     assert json.loads((out / "plans" / "blocks.json" / "dp-2.json").read_text())["run"]["seed"] == 2
     assert second[:4] == ["blocks.json", "dp", "2", "feasible"]
+
+
+def test_every_name_is_importable_from_where_it_was(release):
+    for export in json.loads((release / "surface.json").read_text())["exports"]:
+        module, name = export.split(":")
+        assert hasattr(import_module(module), name), export
+
+
+def test_no_signature_flag_key_or_component_is_gone(release):
+    promised = json.loads((release / "surface.json").read_text())["facts"]
+    assert sorted(set(promised) - set(surface.facts())) == []
+
+
+def test_pickles_load(release):
+    *results, settings, report = pickle.loads((release / "objects.pickle").read_bytes())
+    for result, optimum in zip(results, (227, 18), strict=True):
+        assert jp.check(result.instance, result.plan) == []
+        assert jp.solve(result.instance, settings).distance == result.distance == optimum
+        assert result.status == "optimal"
+        assert len(result.batch_table()) == len(result.plan.batches)
+    assert settings == jp.Settings(seed=3)
+    assert "GGA" in report.render("text")
+
+
+def test_a_gap_report_keeps_its_keys_and_its_optimum(release):
+    saved = json.loads((release / "gap-report.json").read_text())
+    today = surface.small_report().to_dict()
+    assert set(surface.keys("gap", saved)) <= set(surface.keys("gap", today))
+    assert saved["format"] <= today["format"]
+    assert saved["rows"][0]["optimum"] == today["rows"][0]["optimum"]

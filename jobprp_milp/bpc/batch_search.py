@@ -12,12 +12,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from jobprp_milp.bpc.columns import Flags
-from jobprp_milp.bpc.cuts import NUDGE, Shares
-from jobprp_milp.bpc.duals import penalty
-from jobprp_milp.bpc.rules import Rooms
-from metaheuristic.compiled import Bits, Floats, Ints, inlined, kernel
-from metaheuristic.problem import Problem, tour_lengths
+from jobprp_milp.bpc.lp.columns import Flags
+from jobprp_milp.bpc.lp.cuts import NUDGE, Shares
+from jobprp_milp.bpc.lp.duals import penalty
+from jobprp_milp.bpc.lp.rules import Rooms
+from metaheuristic.kernel.compiled import Bits, Floats, Ints, inlined, kernel
+from metaheuristic.kernel.problem import Problem, tour_lengths
 
 #: The entries of `Found.tally`.
 COUNT, TOURS, UNFINISHED, BASE, _LEVEL, _PENDING, _LAST_TOUR, TALLY_SIZE = range(8)

@@ -5,9 +5,9 @@ import math
 import numpy as np
 
 from jobprp_milp.bpc.generation import Generation
-from jobprp_milp.bpc.master import Master
-from jobprp_milp.bpc.rules import Pair, Rules
-from metaheuristic.problem import Problem
+from jobprp_milp.bpc.lp.master import Master
+from jobprp_milp.bpc.lp.rules import Pair, Rules
+from metaheuristic.kernel.problem import Problem
 
 #: The pairs that each round of strong branching tries, and the pivots that it gives to a side.
 _CANDIDATES, _CANDIDATE_PIVOTS = 16, 20

@@ -7,9 +7,9 @@ from functools import cached_property
 import numpy as np
 
 from jobprp_milp.bpc.incumbent import Incumbent
-from jobprp_milp.bpc.master import Units
-from metaheuristic.effort import pair_effort, tour_nanoseconds
-from metaheuristic.problem import Problem
+from jobprp_milp.bpc.lp.master import Units
+from metaheuristic.kernel.effort import pair_effort, tour_nanoseconds
+from metaheuristic.kernel.problem import Problem
 
 _LEAST_PER_TOUR, _PER_COLUMN = 50, 25
 

@@ -1,7 +1,7 @@
 """Rounds of cuts at one node, for as long as they pay."""
 
-from jobprp_milp.bpc.cuts import separate
 from jobprp_milp.bpc.generation import Generation
+from jobprp_milp.bpc.lp.cuts import separate
 
 #: Cutting ends after so many rounds that each closed less than this share of the node's gap.
 _TAIL_AT_ROOT, _TAIL_IN_TREE = (0.015, 2), (0.04, 1)

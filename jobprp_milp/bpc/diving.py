@@ -7,8 +7,8 @@ import numpy as np
 from jobprp_milp.bpc.context import Context
 from jobprp_milp.bpc.cutting import add_cuts
 from jobprp_milp.bpc.generation import Generation
+from jobprp_milp.bpc.lp.rules import Pair, Rules
 from jobprp_milp.bpc.node import Node
-from jobprp_milp.bpc.rules import Pair, Rules
 
 #: A dive has this many nodes for each batch of a plan, so it can take a few steps back.
 _NODES_PER_BATCH = 1.5

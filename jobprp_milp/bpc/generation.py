@@ -4,13 +4,13 @@ from functools import cached_property
 
 import numpy as np
 
-from jobprp_milp.bpc.columns import Columns, least
 from jobprp_milp.bpc.context import Context
-from jobprp_milp.bpc.duals import Duals
-from jobprp_milp.bpc.master import Master, Start
+from jobprp_milp.bpc.lp.columns import Columns, least
+from jobprp_milp.bpc.lp.duals import Duals
+from jobprp_milp.bpc.lp.master import Master, Start
 from jobprp_milp.bpc.node import Node
 from jobprp_milp.bpc.pricing import UNLIMITED, Priced, Pricer
-from metaheuristic.compiled import Floats
+from metaheuristic.kernel.compiled import Floats
 
 #: An exact search that needs more work than this first proves rougher bounds, which cost less:
 #: that no reduced cost is below each of these shares of a tour.

@@ -5,9 +5,9 @@ from collections.abc import Callable
 
 import numpy as np
 
-from jobprp_milp.bpc.columns import Columns
-from jobprp_milp.bpc.master import Master
-from metaheuristic.compiled import Ints
+from jobprp_milp.bpc.lp.columns import Columns
+from jobprp_milp.bpc.lp.master import Master
+from metaheuristic.kernel.compiled import Ints
 
 
 class Incumbent:

@@ -18,11 +18,12 @@ from jobprp_milp.bpc.batch_search import (
     Stack,
     search,
 )
-from jobprp_milp.bpc.columns import Columns, Flags, to_masks
 from jobprp_milp.bpc.context import Context
-from jobprp_milp.bpc.duals import Duals
-from jobprp_milp.bpc.rules import Rules
-from metaheuristic.compiled import Floats
+from jobprp_milp.bpc.lp.columns import Columns, Flags, to_masks
+from jobprp_milp.bpc.lp.duals import Duals
+from jobprp_milp.bpc.lp.rules import Rules
+from metaheuristic.kernel.compiled import Floats
+from metaheuristic.kernel.problem import most_in_cart
 
 _TABLE_BITS = 7
 #: The search pauses after this many tours, and from then on about this often.
@@ -59,8 +60,7 @@ class Pricer:
             grain=grain,
             rooms=rules.rooms,
         )
-        fitting = np.searchsorted(np.cumsum(np.sort(weights)), problem.capacity, side="right")
-        self._levels = min(int(fitting), problem.max_orders) + 1
+        self._levels = most_in_cart(problem, weights) + 1
 
     def among_all(
         self, duals: Duals, threshold: float, most: int, most_tours: int, shrink: float = 0.0

@@ -5,12 +5,12 @@ from contextlib import suppress
 
 import numpy as np
 
-from jobprp_milp.bpc.columns import from_groups, least
 from jobprp_milp.bpc.context import Context, Halt
 from jobprp_milp.bpc.generation import Generation
+from jobprp_milp.bpc.lp.columns import from_groups, least
 from jobprp_milp.bpc.tree import Tree
-from metaheuristic.compiled import Ints
-from metaheuristic.problem import Problem
+from metaheuristic.kernel.compiled import Ints
+from metaheuristic.kernel.problem import Problem
 
 _POOL, _MEMORY = 20_000, 2e8
 #: New batches join the pool if their reduced cost is below this share of a tour.

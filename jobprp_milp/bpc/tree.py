@@ -8,17 +8,17 @@ from collections.abc import Callable
 import numpy as np
 
 from jobprp_milp.bpc.branching import Brancher, split_count
-from jobprp_milp.bpc.columns import from_assignment
 from jobprp_milp.bpc.context import Context
-from jobprp_milp.bpc.cuts import separate
 from jobprp_milp.bpc.cutting import cut
 from jobprp_milp.bpc.diving import dive
 from jobprp_milp.bpc.generation import Generation
 from jobprp_milp.bpc.incumbent import Incumbent
-from jobprp_milp.bpc.master import units_of
+from jobprp_milp.bpc.lp.columns import from_assignment
+from jobprp_milp.bpc.lp.cuts import separate
+from jobprp_milp.bpc.lp.master import units_of
 from jobprp_milp.bpc.node import Node, root
-from metaheuristic.compiled import Ints
-from metaheuristic.problem import Problem, fork
+from metaheuristic.kernel.compiled import Ints
+from metaheuristic.kernel.problem import Problem, fork
 
 #: The LP's dense inverse takes too long beyond this many orders.
 MAX_ORDERS = 1_000

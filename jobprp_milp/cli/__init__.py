@@ -11,7 +11,7 @@ from typing import Annotated, Any
 
 import typer
 
-from jobprp_milp.cli.console import messages_to_stderr, say
+from jobprp_milp.console import messages_to_stderr, say
 from jobprp_milp.errors import JobprpError
 
 __all__ = ["main"]
@@ -60,7 +60,7 @@ def _app(names: Sequence[str]) -> typer.Typer:
 def _noticing_compilation(command: Callable[..., None]) -> Callable[..., None]:
     @wraps(command)
     def run(**arguments: Any) -> None:
-        from jobprp_milp.cli.compiling import compile_notice
+        from jobprp_milp.engine.compiling import compile_notice
 
         with compile_notice():
             command(**arguments)

@@ -7,13 +7,13 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from jobprp_milp.cli.campaigns import INTERRUPTED, WORKERS, AsJson, Files, progress_bar
-from jobprp_milp.cli.console import say
 from jobprp_milp.cli.options import READING, SOLVING, Given, with_options, without
+from jobprp_milp.console import say
 from jobprp_milp.errors import InputError
 from jobprp_milp.settings import METHODS, Settings
 
 if TYPE_CHECKING:
-    from jobprp_milp.campaign.folder import Row
+    from jobprp_milp.studies.campaign.folder import Row
 
 _SOLVING = without(SOLVING, "method") | {
     "seed": SOLVING["seed"]._replace(help="One seed, in the place of --seeds."),
@@ -60,8 +60,8 @@ def bench(
     as_json: AsJson = False,
 ) -> None:
     """Run every file with every method and seed. Run it again, and it does only what is missing."""
-    from jobprp_milp.campaign.bench import Campaign, parse_seeds, run_campaign
-    from jobprp_milp.campaign.tasks import open_runner
+    from jobprp_milp.studies.campaign.bench import Campaign, parse_seeds, run_campaign
+    from jobprp_milp.studies.campaign.runners import open_runner
 
     if seeds is not None and "seed" in solving:
         raise InputError("--seed and --seeds both choose the seeds. Give one.")
@@ -85,9 +85,9 @@ def bench(
 
 
 def _print_summary(rows: list["Row"], out: Path, as_json: bool) -> None:
-    from jobprp_milp.campaign.folder import RESULTS
-    from jobprp_milp.campaign.summary import summarise
     from jobprp_milp.cli.summary import table
+    from jobprp_milp.studies.campaign.folder import RESULTS
+    from jobprp_milp.studies.campaign.summary import summarise
 
     methods = [summary._asdict() for summary in summarise(rows)]
     if as_json:

@@ -9,8 +9,8 @@ from typing import Annotated
 
 import typer
 
-from jobprp_milp.cli.console import say
 from jobprp_milp.cli.options import Flag
+from jobprp_milp.console import say
 
 Files = Annotated[list[Path], typer.Argument(metavar="FILE...", help="The instances.")]
 AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON object, and nothing else.")]

@@ -5,12 +5,12 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from jobprp_milp.cli.console import printable
 from jobprp_milp.cli.options import READING, Given, with_options
 from jobprp_milp.cli.solve import By, File, read_input
+from jobprp_milp.console import printable
 
 if TYPE_CHECKING:
-    from jobprp_milp.formats.plan_json import SavedPlan
+    from jobprp_milp.formats.saved.plan_json import SavedPlan
     from jobprp_milp.problem import Instance
 
 #: Other programs round the figures in their plans.
@@ -26,7 +26,7 @@ def check(
     by: By = None,
 ) -> None:
     """Check a plan against its orders, by walking its stops. Exit status 1 if it is wrong."""
-    from jobprp_milp.formats.plan_json import read_saved_plans
+    from jobprp_milp.formats.saved.plan_json import read_saved_plans
     from jobprp_milp.reports.summary import counted, number
 
     waves = read_input(file, by, reading)

@@ -5,10 +5,10 @@ from typing import Annotated
 
 import typer
 
-from jobprp_milp.cli.console import say
 from jobprp_milp.cli.options import READING, SOLVING, Flag, Given, only, with_options
 from jobprp_milp.cli.paths import check_output
 from jobprp_milp.cli.solve import File
+from jobprp_milp.console import say
 from jobprp_milp.errors import InputError
 from jobprp_milp.files import atomic_path
 from jobprp_milp.settings import Settings

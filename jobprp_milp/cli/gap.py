@@ -11,10 +11,10 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from jobprp_milp.campaign.bench import parse_seeds
-from jobprp_milp.cli.console import printable, say
 from jobprp_milp.cli.options import READING, SOLVING, Flag, Given, only, with_options
 from jobprp_milp.cli.paths import check_output
+from jobprp_milp.console import printable, say
+from jobprp_milp.studies.campaign.bench import parse_seeds
 
 if TYPE_CHECKING:
     from jobprp_milp.problem import Instance
@@ -47,7 +47,7 @@ def gap(
     ] = None,
 ) -> None:
     """Compare the thesis's ILP, its GGA and the proven optimum, as its Table 7.1 does."""
-    from jobprp_milp.reports import gap_formats
+    from jobprp_milp.studies.gap import rendering as gap_formats
 
     form = "json" if as_json else gap_formats.checked(form)
     inputs = [*(files or []), reading.get("layout"), reading.get("matrix")]
@@ -55,7 +55,7 @@ def gap(
         check_output(path, list(gap_formats.FORMS), inputs)
     instances = _read(files, reading)
 
-    from jobprp_milp.reports.gap import gap_report
+    from jobprp_milp.studies.gap.report import gap_report
 
     warm_start = not solving.pop("cold", False)
     with _status() as tell:

@@ -5,9 +5,9 @@ from typing import Annotated
 
 import typer
 
-from jobprp_milp.cli.console import say
 from jobprp_milp.cli.options import BLOCK, Flag, Given, with_options
 from jobprp_milp.cli.paths import check_output
+from jobprp_milp.console import say
 from jobprp_milp.errors import InputError
 
 _ORDERS = {
@@ -35,8 +35,8 @@ def generate(
     """Make a seeded instance in the style of Henn and Wäscher, in any block layout."""
     from jobprp_milp import generator
     from jobprp_milp.formats.geometry import given_layout
-    from jobprp_milp.formats.instance_json import instance_text, write_instance
     from jobprp_milp.formats.options import ReadOptions
+    from jobprp_milp.formats.saved.instance_json import instance_text, write_instance
     from jobprp_milp.warehouse import BlockLayout
 
     if blocks != 1 and "layout" in warehouse:

@@ -6,7 +6,7 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
-from jobprp_milp.cli.console import printable, say
+from jobprp_milp.console import printable, say
 from jobprp_milp.plan import Progress
 from jobprp_milp.reports.summary import gap_text, number
 

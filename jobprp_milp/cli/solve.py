@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from jobprp_milp.cli.console import say
 from jobprp_milp.cli.options import READING, SOLVING, Given, with_options
 from jobprp_milp.cli.paths import check_output
+from jobprp_milp.console import say
 from jobprp_milp.errors import InputError
 from jobprp_milp.settings import Settings
 
@@ -51,7 +51,7 @@ def solve(
 ) -> None:
     """Batch the orders of a file and route the pickers. Ctrl-C gives the best plan so far."""
     from jobprp_milp.cli.summary import summary, waves_summary
-    from jobprp_milp.formats.plan_json import result_to_dict
+    from jobprp_milp.formats.saved.plan_json import result_to_dict
     from jobprp_milp.reports import writing
 
     settings = Settings(**solving)
@@ -80,7 +80,7 @@ def read_input(file: Path, by: str | None, reading: Given) -> dict[str, "Instanc
 
 def _starts(path: Path | None, waves: dict[str, "Instance"]) -> list["Plan | None"]:
     from jobprp_milp.checking import groups_of
-    from jobprp_milp.formats.plan_json import read_saved_plans
+    from jobprp_milp.formats.saved.plan_json import read_saved_plans
 
     if path is None:
         return [None] * len(waves)
@@ -96,8 +96,8 @@ def _starts(path: Path | None, waves: dict[str, "Instance"]) -> list["Plan | Non
 def _solve_waves(
     waves: dict[str, "Instance"], settings: Settings, starts: list["Plan | None"]
 ) -> dict[str, "Result"]:
-    from jobprp_milp import solving
     from jobprp_milp.cli.progress import live_progress
+    from jobprp_milp.methods import dispatch as solving
 
     results = {}
     for index, ((name, instance), start) in enumerate(zip(waves.items(), starts, strict=True), 1):

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 
-from jobprp_milp.cli.console import printable
+from jobprp_milp.console import printable
 from jobprp_milp.errors import some
 from jobprp_milp.plan import Result, relative_gap
 from jobprp_milp.reports.summary import counted, gap_text, number

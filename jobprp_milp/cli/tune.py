@@ -6,13 +6,13 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from jobprp_milp.cli.campaigns import WORKERS, AsJson, Files, progress_bar
-from jobprp_milp.cli.console import printable, say
 from jobprp_milp.cli.options import READING, SOLVING, Given, only, with_options
+from jobprp_milp.console import printable, say
 from jobprp_milp.errors import InputError
 from jobprp_milp.settings import Settings
 
 if TYPE_CHECKING:
-    from jobprp_milp.campaign.tuning import Check, Tuner
+    from jobprp_milp.studies.campaign.tuning import Check, Tuner
 
 _SOLVING = only(SOLVING, "generations", "memory_limit") | {
     "time_limit": SOLVING["time_limit"]._replace(help="Seconds per run. Default: none."),
@@ -36,9 +36,9 @@ def tune(
     as_json: AsJson = False,
 ) -> None:
     """Tune the GGA's population and parents, and check them on files kept out of the tuning."""
-    from jobprp_milp.campaign.bench import parse_seeds
-    from jobprp_milp.campaign.tasks import open_runner
-    from jobprp_milp.campaign.tuning import Tuner, split
+    from jobprp_milp.studies.campaign.bench import parse_seeds
+    from jobprp_milp.studies.campaign.runners import open_runner
+    from jobprp_milp.studies.campaign.tuning import Tuner, split
 
     if trials < 1:
         raise InputError(f"--trials is {trials}. Give 1 or more.")
@@ -87,8 +87,8 @@ def _data(tuner: "Tuner", training: list[str], check: "Check") -> dict[str, Any]
 
 
 def _text(tuner: "Tuner", training: int, check: "Check") -> str:
-    from jobprp_milp.campaign.tuning import THESIS
     from jobprp_milp.cli.summary import table
+    from jobprp_milp.studies.campaign.tuning import THESIS
 
     best = tuner.best
     rows = [("held out", "thesis's", "seconds", "tuned", "seconds")] + [

@@ -4,11 +4,11 @@ from dataclasses import replace
 from typing import Any
 
 from jobprp_milp.errors import InputError
+from jobprp_milp.formats.cells.text import FilePath
 from jobprp_milp.formats.draft import Draft
-from jobprp_milp.formats.layout_file import read_layout
 from jobprp_milp.formats.matrix import read_matrix
 from jobprp_milp.formats.options import ReadOptions, flag
-from jobprp_milp.formats.text import FilePath
+from jobprp_milp.formats.saved.layout_file import read_layout
 from jobprp_milp.problem import Line
 from jobprp_milp.warehouse import BlockLayout, MatrixLayout
 from jobprp_milp.warehouse.layout import Layout

@@ -8,9 +8,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from jobprp_milp.errors import InputError, InputWarning, JobprpError, some
+from jobprp_milp.formats.cells.opening import read_sheet
+from jobprp_milp.formats.cells.sheet import Row
+from jobprp_milp.formats.cells.text import FilePath, fault, shown
 from jobprp_milp.formats.matrix_cells import Cells, Names, is_distance, role_columns
-from jobprp_milp.formats.sheet import Row, read_sheet
-from jobprp_milp.formats.text import FilePath, fault, shown
 from jobprp_milp.warehouse import MatrixLayout
 from jobprp_milp.warehouse.addresses import nearest_name
 

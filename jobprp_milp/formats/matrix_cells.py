@@ -8,10 +8,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from jobprp_milp.errors import InputError, TooLargeError
-from jobprp_milp.formats.numbers import decimal_mark, parse_number
-from jobprp_milp.formats.sheet import Row, Sheet
-from jobprp_milp.formats.text import fault, shown
-from jobprp_milp.warehouse.matrix import check_size
+from jobprp_milp.formats.cells.numbers import decimal_mark, parse_number
+from jobprp_milp.formats.cells.sheet import Row, Sheet
+from jobprp_milp.formats.cells.text import fault, shown
+from jobprp_milp.warehouse.matrix.layout import check_size
 
 _NO_WAY = frozenset(["inf", "+inf", "infinity", "∞", "-", "–", "x"])
 _BLANK = frozenset(["", "nan", "na", "n/a", "#n/a", "null", "none"])

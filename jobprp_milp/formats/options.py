@@ -5,7 +5,7 @@ from dataclasses import dataclass, fields
 from typing import TYPE_CHECKING, Any
 
 from jobprp_milp.errors import InputError
-from jobprp_milp.formats.text import FilePath
+from jobprp_milp.formats.cells.text import FilePath
 
 if TYPE_CHECKING:
     from jobprp_milp.warehouse.layout import Layout

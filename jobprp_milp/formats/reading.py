@@ -9,16 +9,16 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from jobprp_milp.errors import InputError
+from jobprp_milp.formats.benchmarks.foodmart import read_foodmart
+from jobprp_milp.formats.benchmarks.henn import read_henn
+from jobprp_milp.formats.benchmarks.hessler_irnich import read_hessler_irnich
+from jobprp_milp.formats.benchmarks.thesis import read_thesis
+from jobprp_milp.formats.cells.sheet import Sheet, is_workbook, text_sheet
+from jobprp_milp.formats.cells.text import FilePath, decode, read_bytes
 from jobprp_milp.formats.draft import Draft
-from jobprp_milp.formats.foodmart import read_foodmart
 from jobprp_milp.formats.geometry import relocated
-from jobprp_milp.formats.henn import read_henn
-from jobprp_milp.formats.hessler_irnich import read_hessler_irnich
-from jobprp_milp.formats.instance_json import read_instance_json
 from jobprp_milp.formats.options import ReadOptions
-from jobprp_milp.formats.sheet import Sheet, is_workbook, text_sheet
-from jobprp_milp.formats.text import FilePath, decode, read_bytes
-from jobprp_milp.formats.thesis import read_thesis
+from jobprp_milp.formats.saved.instance_json import read_instance_json
 from jobprp_milp.problem import Instance
 
 if TYPE_CHECKING:
@@ -73,7 +73,7 @@ def _file_content(path: Path, options: ReadOptions) -> Draft | list[Sheet]:
     """An instance file's orders; or else tables. Content decides, but for `.ord`: bare numbers."""
     data = read_bytes(path)
     if is_workbook(data):
-        from jobprp_milp.formats.workbook import read_tabs
+        from jobprp_milp.formats.cells.workbook import read_tabs
 
         return list(read_tabs(data, path, options.sheet).values())
     decoded = decode(data, path, options.encoding)

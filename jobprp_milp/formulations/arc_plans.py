@@ -9,8 +9,8 @@ import numpy as np
 from jobprp_milp.formulations.base import Formulation, Trip, Values
 from jobprp_milp.formulations.outline import DEPOT, Outline
 from jobprp_milp.warehouse.layout import Tour
-from jobprp_milp.warehouse.table_costs import tour_step
-from metaheuristic.compiled import Floats, Ints
+from jobprp_milp.warehouse.matrix.costs import tour_step
+from metaheuristic.kernel.compiled import Floats, Ints
 
 
 class ArcFormulation(Formulation):

@@ -8,7 +8,7 @@ from pyomo.core.expr import MonomialTermExpression
 
 from jobprp_milp.formulations.base import Checkpoint, add_variables
 from jobprp_milp.formulations.outline import Outline
-from metaheuristic.compiled import Ints
+from metaheuristic.kernel.compiled import Ints
 
 
 class Variables(NamedTuple):

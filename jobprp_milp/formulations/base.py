@@ -9,7 +9,7 @@ from pyomo.core.expr import LinearExpression, MonomialTermExpression
 
 from jobprp_milp.problem import Instance
 from jobprp_milp.warehouse.layout import Tour
-from metaheuristic.compiled import Floats
+from metaheuristic.kernel.compiled import Floats
 
 #: Called often while a model is built. It raises to abandon the model.
 Checkpoint = Callable[[], None]

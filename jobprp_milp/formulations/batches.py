@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from jobprp_milp.formulations.base import Checkpoint
-from metaheuristic.compiled import Ints
-from metaheuristic.problem import Problem, group_costs, least_batches
+from metaheuristic.kernel.compiled import Ints
+from metaheuristic.kernel.problem import Problem, group_costs, least_batches
 
 _SLICE_SECONDS = 0.05
 

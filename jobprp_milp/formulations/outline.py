@@ -9,7 +9,7 @@ from jobprp_milp.errors import InputError
 from jobprp_milp.formulations.batches import Batches, all_batches
 from jobprp_milp.formulations.size import Size, check_memory, too_large
 from jobprp_milp.problem import Instance
-from metaheuristic.problem import Problem
+from metaheuristic.kernel.problem import Problem
 
 DEPOT = 0
 #: Beyond these, even finding out which orders and arcs can share a batch takes too long.

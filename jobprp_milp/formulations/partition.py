@@ -9,7 +9,7 @@ import pyomo.environ as pyo
 from pyomo.common.gc_manager import PauseGC
 from pyomo.core.expr import LinearExpression
 
-from jobprp_milp.arrays import to_arrays
+from jobprp_milp.engine.encoding import to_arrays
 from jobprp_milp.formulations.base import (
     Checkpoint,
     Formulation,
@@ -24,8 +24,8 @@ from jobprp_milp.formulations.batches import Batches, all_batches, batch_costs, 
 from jobprp_milp.formulations.size import Size, check_memory
 from jobprp_milp.problem import Instance
 from jobprp_milp.settings import Settings
-from metaheuristic.compiled import Floats, Ints
-from metaheuristic.problem import Problem
+from metaheuristic.kernel.compiled import Floats, Ints
+from metaheuristic.kernel.problem import Problem
 
 _FEW_BATCHES, _PROVING_SECONDS = 2000, 10.0
 

@@ -17,8 +17,8 @@ from jobprp_milp.formulations.arc_variables import Variables
 from jobprp_milp.formulations.base import Checkpoint, weighted_sum
 from jobprp_milp.formulations.batches import Batches, batch_costs, fewest_batches
 from jobprp_milp.formulations.outline import DEPOT, Outline
-from metaheuristic.compiled import Floats, Ints
-from metaheuristic.problem import single_costs
+from metaheuristic.kernel.compiled import Floats, Ints
+from metaheuristic.kernel.problem import single_costs
 
 Rows = Iterator[tuple[Any, Any]]
 _PRICING_SECONDS = 1.5

@@ -11,7 +11,7 @@ import pyomo.environ as pyo
 from pyomo.common.gc_manager import PauseGC
 from pyomo.core.expr import LinearExpression
 
-from jobprp_milp.arrays import to_arrays
+from jobprp_milp.engine.encoding import to_arrays
 from jobprp_milp.formulations import strengthening
 from jobprp_milp.formulations.arc_plans import ArcFormulation
 from jobprp_milp.formulations.arc_variables import Variables, declare_variables

@@ -2,16 +2,16 @@
 
 from functools import partial
 
-from jobprp_milp.arrays import to_arrays
-from jobprp_milp.bounds import warm_up_wave_bound
+from jobprp_milp.bounds.wave import warm_up_wave_bound
 from jobprp_milp.bpc import tree
+from jobprp_milp.engine.cores import Turn, share
+from jobprp_milp.engine.encoding import to_arrays
+from jobprp_milp.engine.run import Run
+from jobprp_milp.methods.strands.bounding import bound_wave
+from jobprp_milp.methods.strands.improving import WORK_PER_ITERATION, Improving
+from jobprp_milp.methods.strands.proving import MOST_THREADS, Proving
 from jobprp_milp.problem import Instance
-from jobprp_milp.run import Run
 from jobprp_milp.settings import Settings
-from jobprp_milp.teamwork.bounding import bound_wave
-from jobprp_milp.teamwork.cores import Turn, share
-from jobprp_milp.teamwork.improving import WORK_PER_ITERATION, Improving
-from jobprp_milp.teamwork.proving import MOST_THREADS, Proving
 from metaheuristic import search
 
 #: If the tree has no bound after this share of the time, or these seconds, the wave's is added.

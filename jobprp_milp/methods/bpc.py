@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from jobprp_milp.arrays import to_arrays
 from jobprp_milp.bpc import tree
+from jobprp_milp.engine.cores import share
+from jobprp_milp.engine.encoding import to_arrays
+from jobprp_milp.engine.run import Run
 from jobprp_milp.errors import TooLargeError
+from jobprp_milp.methods.strands.proving import MOST_THREADS, Proving
 from jobprp_milp.problem import Instance
-from jobprp_milp.run import Run
 from jobprp_milp.settings import Settings
-from jobprp_milp.teamwork.cores import share
-from jobprp_milp.teamwork.proving import MOST_THREADS, Proving
 from metaheuristic import search
 
 #: The search before the tree makes an iteration for this many orders.

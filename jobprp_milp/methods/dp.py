@@ -1,7 +1,7 @@
 """`--method dp`: the thesis's 2-level-DP heuristic (Algorithms 1 to 3)."""
 
+from jobprp_milp.engine.run import Run
 from jobprp_milp.problem import Instance
-from jobprp_milp.run import Run
 from jobprp_milp.settings import Settings
 from metaheuristic.dp import two_level_dp
 

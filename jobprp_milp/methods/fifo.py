@@ -1,7 +1,7 @@
 """`--method fifo`: orders in file order, the next cart when one is full."""
 
+from jobprp_milp.engine.run import Run
 from jobprp_milp.problem import Instance
-from jobprp_milp.run import Run
 from jobprp_milp.settings import Settings
 from metaheuristic.fifo import fifo
 

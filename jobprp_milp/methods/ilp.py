@@ -2,16 +2,16 @@
 
 from functools import partial
 
-from jobprp_milp.arrays import to_arrays
+from jobprp_milp.engine.encoding import to_arrays
+from jobprp_milp.engine.run import Run
 from jobprp_milp.formulations.outline import Options, Outline, outline
 from jobprp_milp.formulations.thesis import arc_model
-from jobprp_milp.model_solving.own_model import build_in_time, solve_from_best
-from jobprp_milp.model_solving.starts import gga_plan, prepare_gga
 from jobprp_milp.problem import Instance
-from jobprp_milp.run import Run
 from jobprp_milp.settings import Settings
-from jobprp_milp.solvers.licence import check_solver
-from metaheuristic.problem import Problem
+from jobprp_milp.solvers.backends.licence import check_solver
+from jobprp_milp.solvers.own_model import build_in_time, solve_from_best
+from jobprp_milp.solvers.starts import gga_plan, prepare_gga
+from metaheuristic.kernel.problem import Problem
 
 
 def prepare(instance: Instance, settings: Settings) -> None:

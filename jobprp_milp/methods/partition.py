@@ -2,15 +2,15 @@
 
 from functools import partial
 
-from jobprp_milp.arrays import to_arrays
+from jobprp_milp.engine.encoding import to_arrays
+from jobprp_milp.engine.run import Run
 from jobprp_milp.formulations.batches import batch_costs, fewest_batches
 from jobprp_milp.formulations.partition import feasible_batches, partition_model, prove_costs
-from jobprp_milp.model_solving.own_model import Deadline, OutOfTime, build_in_time, solve_from_best
-from jobprp_milp.model_solving.starts import gga_plan, prepare_gga
 from jobprp_milp.problem import Instance
-from jobprp_milp.run import Run
 from jobprp_milp.settings import Settings
-from jobprp_milp.solvers.licence import check_solver
+from jobprp_milp.solvers.backends.licence import check_solver
+from jobprp_milp.solvers.own_model import Deadline, OutOfTime, build_in_time, solve_from_best
+from jobprp_milp.solvers.starts import gga_plan, prepare_gga
 
 
 def prepare(instance: Instance, settings: Settings) -> None:

@@ -2,15 +2,15 @@
 
 from functools import partial
 
-from jobprp_milp.arrays import to_arrays
-from jobprp_milp.bounds import warm_up_wave_bound
+from jobprp_milp.bounds.wave import warm_up_wave_bound
 from jobprp_milp.bpc import tree
+from jobprp_milp.engine.cores import share
+from jobprp_milp.engine.encoding import to_arrays
+from jobprp_milp.engine.run import Run
+from jobprp_milp.methods.strands.bounding import bound_wave
+from jobprp_milp.methods.strands.improving import MOST_ORDERS_TO_RECOMBINE, Improving
 from jobprp_milp.problem import Instance
-from jobprp_milp.run import Run
 from jobprp_milp.settings import Settings
-from jobprp_milp.teamwork.bounding import bound_wave
-from jobprp_milp.teamwork.cores import share
-from jobprp_milp.teamwork.improving import MOST_ORDERS_TO_RECOMBINE, Improving
 from metaheuristic import search
 
 #: The bound takes turns with the search during this share of the time.

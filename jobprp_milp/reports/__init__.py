@@ -1,26 +1,21 @@
-"""What people read: pick lists, route maps, the HTML report and the gap report."""
+"""What people read: pick lists, route maps and the HTML report."""
 
 from importlib import import_module
-from typing import TYPE_CHECKING, Any
-
-if TYPE_CHECKING:
-    from jobprp_milp.reports.gap import gap_report
-    from jobprp_milp.reports.plots import plot_batch, plot_plan, plot_progress
-    from jobprp_milp.reports.writing import write
+from typing import Any
 
 __all__ = ["gap_report", "plot_batch", "plot_plan", "plot_progress", "write"]
 
-# Names load on first use: Matplotlib and Pyomo take seconds to import.
+# Names load on first use: Matplotlib takes seconds to import.
 _HOMES = {
-    "gap_report": "gap",
-    "plot_batch": "plots",
-    "plot_plan": "plots",
-    "plot_progress": "plots",
-    "write": "writing",
+    "plot_batch": "reports.plots",
+    "plot_plan": "reports.plots",
+    "plot_progress": "reports.plots",
+    "write": "reports.writing",
+    "gap_report": "studies.gap.report",  # where 1.0.0 offered it
 }
 
 
 def __getattr__(name: str) -> Any:
     if name not in _HOMES:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+    return getattr(import_module(f"jobprp_milp.{_HOMES[name]}"), name)

@@ -67,10 +67,10 @@ def label(text: str, most: int) -> str:
 
 
 def _baseline(result: Result) -> tuple[float, str]:
-    from jobprp_milp.arrays import to_arrays
+    from jobprp_milp.engine.encoding import to_arrays
     from jobprp_milp.scaling import from_units
     from metaheuristic.fifo import fifo
-    from metaheuristic.problem import assignment_cost
+    from metaheuristic.kernel.problem import assignment_cost
 
     instance = result.instance
     try:

@@ -68,7 +68,7 @@ def _named(results: Result | Sequence[Result] | Mapping[str, Result]) -> dict[st
 
 
 def _write_json(waves: Mapping[str, Result], path: Path) -> None:
-    from jobprp_milp.formats.plan_json import result_to_dict
+    from jobprp_milp.formats.saved.plan_json import result_to_dict
 
     data = result_to_dict(waves[""] if list(waves) == [""] else waves)
     write_text(path, json.dumps(data, indent=1) + "\n")

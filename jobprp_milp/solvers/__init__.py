@@ -1,3 +1,3 @@
-"""One Pyomo model to HiGHS or Gurobi, in a child process: start, limit, bound, progress."""
+"""A Pyomo model through HiGHS or Gurobi: starts go in, plans and bounds come out."""
 
 __all__: list[str] = []

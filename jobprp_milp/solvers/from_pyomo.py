@@ -16,7 +16,7 @@ from pyomo.repn import generate_standard_repn
 from scipy.sparse import csr_array
 
 from jobprp_milp.errors import InputError
-from jobprp_milp.solvers.milp import Milp, Rows
+from jobprp_milp.solvers.backends.milp import Milp, Rows
 
 _LINEAR = {pyo.Block, pyo.Var, pyo.Constraint, pyo.Objective, pyo.Expression, pyo.Param}
 _LINEAR |= {pyo.Set, pyo.RangeSet, pyo.SetOf, pyo.Suffix, pyo.BuildAction, pyo.BuildCheck}

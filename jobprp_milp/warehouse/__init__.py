@@ -3,9 +3,10 @@
 from typing import Any
 
 from jobprp_milp.errors import InputError
-from jobprp_milp.warehouse.block import BlockLayout, Depot
+from jobprp_milp.warehouse.blocks.floor import Depot
+from jobprp_milp.warehouse.blocks.layout import BlockLayout
 from jobprp_milp.warehouse.layout import Layout
-from jobprp_milp.warehouse.matrix import MatrixLayout
+from jobprp_milp.warehouse.matrix.layout import MatrixLayout
 
 __all__ = ["BlockLayout", "Depot", "MatrixLayout"]
 

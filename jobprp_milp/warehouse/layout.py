@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 if TYPE_CHECKING:
-    from metaheuristic.problem import BatchCost
+    from metaheuristic.kernel.problem import BatchCost
 
 ROUTINGS = ("optimal", "s-shape", "return", "midpoint", "largest-gap", "combined")
 

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from metaheuristic.compiled import Ints, inlined, inner
-from metaheuristic.memo import UNKNOWN, Memo, recall, remember
-from metaheuristic.problem import Problem, tour_length
+from metaheuristic.kernel.compiled import Ints, inlined, inner
+from metaheuristic.kernel.memo import UNKNOWN, Memo, recall, remember
+from metaheuristic.kernel.problem import Problem, tour_length
 
 END = -1
 GENE = np.dtype([(field, np.int64) for field in ("first", "size", "load", "key", "distance")])

@@ -5,7 +5,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from metaheuristic.compiled import Ints, inner, kernel
 from metaheuristic.fifo import fifo
 from metaheuristic.gga.chromosomes import (
     GENE,
@@ -23,8 +22,9 @@ from metaheuristic.gga.operators import (
     new_workspace,
     select_parents,
 )
-from metaheuristic.memo import new_memo
-from metaheuristic.problem import Problem
+from metaheuristic.kernel.compiled import Ints, inner, kernel
+from metaheuristic.kernel.memo import new_memo
+from metaheuristic.kernel.problem import Problem
 
 _SLICE_SECONDS = 0.01
 _MOST_GENERATIONS_IN_A_SLICE = 256

@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from metaheuristic.compiled import Bits, Ints, inlined, inner
 from metaheuristic.gga.chromosomes import END, GENE, Gene, Population, add, fits, open_gene
-from metaheuristic.problem import Problem, tour_lengths
-from metaheuristic.randomness import below, new_stream
+from metaheuristic.kernel.compiled import Bits, Ints, inlined, inner
+from metaheuristic.kernel.problem import Problem, tour_lengths
+from metaheuristic.kernel.randomness import below, new_stream
 
 
 class Workspace(NamedTuple):

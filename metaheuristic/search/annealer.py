@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from metaheuristic.compiled import Ints
-from metaheuristic.memo import new_memo
-from metaheuristic.problem import Problem, group_costs
-from metaheuristic.randomness import new_stream
+from metaheuristic.kernel.compiled import Ints
+from metaheuristic.kernel.memo import new_memo
+from metaheuristic.kernel.problem import Problem, batches_of, group_costs
+from metaheuristic.kernel.randomness import new_stream
 from metaheuristic.search.carts import fill, new_carts
 from metaheuristic.search.moves import STATUS, Chain, anneal
 from metaheuristic.search.similarity import neighbour_lists
@@ -29,12 +29,6 @@ class Found(NamedTuple):
 
     assignment: Ints
     cost: int
-
-
-def batches_of(assignment: Ints) -> tuple[Ints, Ints]:
-    """The batches as `members[starts[b]:starts[b + 1]]`, leaving out unused numbers."""
-    sizes = np.bincount(assignment)
-    return np.argsort(assignment, kind="stable"), np.append(0, np.cumsum(sizes[sizes > 0]))
 
 
 def renumbered(assignment: Ints) -> Ints:

@@ -4,7 +4,7 @@ from collections import defaultdict
 
 import numpy as np
 
-from metaheuristic.compiled import Ints
+from metaheuristic.kernel.compiled import Ints
 from metaheuristic.search.annealer import FIRST_PRICE, Found
 from metaheuristic.search.schedule import Budget
 from metaheuristic.search.worker import Worker

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from metaheuristic.compiled import Ints
-from metaheuristic.effort import pair_effort
-from metaheuristic.problem import Problem, assignment_cost, least_batches
+from metaheuristic.kernel.compiled import Ints
+from metaheuristic.kernel.effort import pair_effort
+from metaheuristic.kernel.problem import Problem, assignment_cost, least_batches
 from metaheuristic.search.annealer import Found
 from metaheuristic.search.board import Board
 from metaheuristic.search.greedy import Greedy

@@ -5,10 +5,17 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 
-from metaheuristic.compiled import Ints
 from metaheuristic.fifo import fifo
-from metaheuristic.problem import Problem, assignment_cost, fork, least_batches, single_costs
-from metaheuristic.search.annealer import Found, batches_of, renumbered
+from metaheuristic.kernel.compiled import Ints
+from metaheuristic.kernel.problem import (
+    Problem,
+    assignment_cost,
+    batches_of,
+    fork,
+    least_batches,
+    single_costs,
+)
+from metaheuristic.search.annealer import Found, renumbered
 from metaheuristic.search.board import Board
 from metaheuristic.search.construction import APPETITES, construct, line_up
 from metaheuristic.search.jobs import anneal_parts, anneal_whole, find_parts

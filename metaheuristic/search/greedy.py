@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from metaheuristic.compiled import Bits, Floats, Ints, inlined, kernel
 from metaheuristic.fifo import fifo
-from metaheuristic.problem import Problem, tour_lengths
+from metaheuristic.kernel.compiled import Bits, Floats, Ints, inlined, kernel
+from metaheuristic.kernel.problem import Problem, tour_lengths
 from metaheuristic.search.worker import Job, Worker
 
 _BATCH, _LOAD, _SIZE, _PLACED = range(4)

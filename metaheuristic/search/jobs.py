@@ -4,8 +4,9 @@ from itertools import count
 
 import numpy as np
 
-from metaheuristic.compiled import Ints
-from metaheuristic.search.annealer import FIRST_PRICE, Annealer, Found, batches_of
+from metaheuristic.kernel.compiled import Ints
+from metaheuristic.kernel.problem import batches_of
+from metaheuristic.search.annealer import FIRST_PRICE, Annealer, Found
 from metaheuristic.search.board import Board
 from metaheuristic.search.schedule import Schedule, temperature_unit
 from metaheuristic.search.similarity import split

@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from metaheuristic.compiled import Bits, Floats, Ints, inlined, inner, kernel
-from metaheuristic.problem import Problem
-from metaheuristic.randomness import below
+from metaheuristic.kernel.compiled import Bits, Floats, Ints, inlined, inner, kernel
+from metaheuristic.kernel.problem import Problem
+from metaheuristic.kernel.randomness import below
 from metaheuristic.search.carts import NONE, Carts, Pair, length_after, mate, transfer
 
 #: Of 1,024 moves, those below each number: shift one order, trade two for one, two for two.

@@ -4,7 +4,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from metaheuristic.compiled import Ints
+from metaheuristic.kernel.compiled import Ints
 
 MOST_BATCHES = 10_000
 

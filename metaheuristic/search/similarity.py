@@ -5,7 +5,7 @@ The distance between two sets of locations is what each adds to the other's tour
 
 import numpy as np
 
-from metaheuristic.compiled import Bits, Ints
+from metaheuristic.kernel.compiled import Bits, Ints
 from metaheuristic.search.worker import Job, Worker
 
 NEIGHBOURS = 16

@@ -10,10 +10,10 @@ from typing import TypeVar
 
 import numpy as np
 
-from metaheuristic.compiled import Bits, Ints
-from metaheuristic.effort import pair_effort, tour_nanoseconds
-from metaheuristic.pairs import pair_lengths
-from metaheuristic.problem import Problem, fork
+from metaheuristic.kernel.compiled import Bits, Ints
+from metaheuristic.kernel.effort import pair_effort, tour_nanoseconds
+from metaheuristic.kernel.pairs import pair_lengths
+from metaheuristic.kernel.problem import Problem, fork
 
 Result = TypeVar("Result")
 Job = Generator[None, None, Result]

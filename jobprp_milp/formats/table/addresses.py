@@ -4,10 +4,10 @@ import re
 from collections.abc import Iterable
 from typing import Any, NamedTuple
 
-from jobprp_milp.formats.numbers import parse_whole
+from jobprp_milp.formats.cells.numbers import parse_whole
 from jobprp_milp.formats.options import ReadOptions
 from jobprp_milp.warehouse import BlockLayout
-from jobprp_milp.warehouse.grid import MAX_AISLES, MAX_CELLS
+from jobprp_milp.warehouse.blocks.floor import MAX_AISLES, MAX_CELLS
 
 _PREFIXED = re.compile(r"([^\W\d_]+)[-_ ]?(\d+)")
 

@@ -9,9 +9,9 @@ from operator import itemgetter
 from typing import TypeVar
 
 from jobprp_milp.errors import InputError, InputWarning, TooLargeError, some
-from jobprp_milp.formats.sheet import Row, Sheet
+from jobprp_milp.formats.cells.sheet import Row, Sheet
+from jobprp_milp.formats.cells.text import shown
 from jobprp_milp.formats.table.columns import PLACING, Columns
-from jobprp_milp.formats.text import shown
 
 #: The most order lines in a table: about what a spreadsheet holds.
 MAX_ROWS = 1_050_000

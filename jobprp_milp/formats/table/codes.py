@@ -5,10 +5,10 @@ from collections.abc import Collection
 from typing import NamedTuple
 
 from jobprp_milp.errors import InputError
+from jobprp_milp.formats.cells.text import shown
 from jobprp_milp.formats.options import ReadOptions
 from jobprp_milp.formats.table.addresses import Address, Site
 from jobprp_milp.formats.table.body import attempt
-from jobprp_milp.formats.text import shown
 from jobprp_milp.warehouse import BlockLayout
 
 #: The parts that a form may name. Walking does not depend on the last three.

@@ -4,9 +4,9 @@ from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from jobprp_milp.errors import InputError, some
-from jobprp_milp.formats.sheet import Row
+from jobprp_milp.formats.cells.sheet import Row
+from jobprp_milp.formats.cells.text import shown
 from jobprp_milp.formats.table.headers import ROLES, recognise, squash
-from jobprp_milp.formats.text import shown
 
 #: Roles that can say where a line is picked, alone or with others.
 PLACING = ("location", "block", "aisle", "position", "x", "y", "xy")

@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
-from jobprp_milp.formats.sheet import Row, Sheet
-from jobprp_milp.formats.workbook import cell_text
+from jobprp_milp.formats.cells.sheet import Row, Sheet
+from jobprp_milp.formats.cells.workbook import cell_text
 
 if TYPE_CHECKING:
     import pandas

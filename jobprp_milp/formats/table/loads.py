@@ -4,11 +4,11 @@ import math
 from typing import NamedTuple
 
 from jobprp_milp.errors import some
-from jobprp_milp.formats.numbers import decimal_mark, parse_number
+from jobprp_milp.formats.cells.numbers import decimal_mark, parse_number
+from jobprp_milp.formats.cells.text import shown
 from jobprp_milp.formats.table.body import Body
 from jobprp_milp.formats.table.columns import MEASURES
 from jobprp_milp.formats.table.headers import recognise
-from jobprp_milp.formats.text import shown
 
 
 class Amounts(NamedTuple):

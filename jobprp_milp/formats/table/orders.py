@@ -7,10 +7,11 @@ from datetime import datetime
 from itertools import chain, islice, repeat
 
 from jobprp_milp.errors import InputError, some
+from jobprp_milp.formats.cells.sheet import Row, Sheet
+from jobprp_milp.formats.cells.text import shown
 from jobprp_milp.formats.draft import Draft
 from jobprp_milp.formats.geometry import given_layout
 from jobprp_milp.formats.options import ReadOptions
-from jobprp_milp.formats.sheet import Row, Sheet
 from jobprp_milp.formats.table.addresses import tidy
 from jobprp_milp.formats.table.body import Body, read_body
 from jobprp_milp.formats.table.columns import (
@@ -23,7 +24,6 @@ from jobprp_milp.formats.table.columns import (
 from jobprp_milp.formats.table.loads import read_amounts
 from jobprp_milp.formats.table.places import find_places, location_names
 from jobprp_milp.formats.table.ways import Placing
-from jobprp_milp.formats.text import shown
 from jobprp_milp.problem import Line, Order
 
 _log = logging.getLogger(__name__)

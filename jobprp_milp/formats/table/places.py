@@ -3,11 +3,11 @@
 from collections.abc import Sequence
 from typing import Any
 
+from jobprp_milp.formats.cells.text import shown
 from jobprp_milp.formats.options import ReadOptions
 from jobprp_milp.formats.table.body import Body
 from jobprp_milp.formats.table.columns import PLACING
 from jobprp_milp.formats.table.ways import Placing, block_ways, by_name
-from jobprp_milp.formats.text import shown
 from jobprp_milp.warehouse import BlockLayout, MatrixLayout
 from jobprp_milp.warehouse.layout import Layout
 

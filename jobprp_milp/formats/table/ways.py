@@ -4,13 +4,13 @@ import re
 from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
-from jobprp_milp.formats.numbers import parse_number
+from jobprp_milp.formats.cells.numbers import parse_number
+from jobprp_milp.formats.cells.text import shown
 from jobprp_milp.formats.options import ReadOptions
 from jobprp_milp.formats.table.addresses import Address, Site, tidy
 from jobprp_milp.formats.table.body import Body, attempt
 from jobprp_milp.formats.table.codes import AmbiguousCodesError, decode_codes
 from jobprp_milp.formats.table.loads import find_decimal
-from jobprp_milp.formats.text import shown
 from jobprp_milp.warehouse import BlockLayout, MatrixLayout
 from jobprp_milp.warehouse.layout import Layout
 

@@ -1,0 +1,3 @@
+"""Lower bounds that need no LP."""
+
+__all__: list[str] = []

@@ -1,0 +1,20 @@
+"""The options that commands share."""
+
+from jobprp_milp.cli.options.groups import Flag, Given, Group, only, with_options, without
+from jobprp_milp.cli.options.reading import BLOCK, CART, MATRIX, READING, TABLE
+from jobprp_milp.cli.options.solving import SOLVING
+
+__all__ = [
+    "BLOCK",
+    "CART",
+    "MATRIX",
+    "READING",
+    "SOLVING",
+    "TABLE",
+    "Flag",
+    "Given",
+    "Group",
+    "only",
+    "with_options",
+    "without",
+]

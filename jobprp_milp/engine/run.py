@@ -1,0 +1,148 @@
+"""One run of a method: its clock, and the best plan and bound that its threads share."""
+
+import math
+import signal
+import threading
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from jobprp_milp.engine.encoding import to_arrays
+from jobprp_milp.plan import Plan, Progress, Result
+from jobprp_milp.problem import Instance
+from jobprp_milp.scaling import from_units
+from jobprp_milp.settings import Settings
+from metaheuristic.kernel.compiled import Ints
+from metaheuristic.kernel.problem import assignment_cost, fork, is_feasible
+
+OnProgress = Callable[[Progress], None]
+#: Improvements closer in time than this, plus a hundredth of the run so far, share a trace entry.
+_TRACE_SPACING = 0.002
+#: Launchers such as `timeout` pass one interrupt on twice. So soon after the first, it is the same.
+_ECHO_SECONDS = 0.3
+
+
+class Run:
+    """A method offers plans, raises the bound and asks `should_stop`, from any thread.
+
+    Costs and bounds are whole units of 1 / `instance.layout.scale`. The clock starts here.
+    """
+
+    def __init__(
+        self, instance: Instance, settings: Settings, progress: OnProgress | None = None
+    ) -> None:
+        self._started = time.perf_counter()
+        self.instance, self.settings = instance, settings
+        self.problem, self.relaxed = to_arrays(instance)
+        self.best: Ints | None = None
+        self.best_cost: float = math.inf
+        self.bound = 0
+        #: A plan with a method's own walks, which may be shorter than those the router finds.
+        self.walks: Plan | None = None
+        #: Seconds of the time limit that are kept back for routing the final plan.
+        self.reserve = 0.0
+        #: Set to end the run early: "interrupt" or "memory limit".
+        self.halted: str | None = None
+        #: What the method wants known, as JSON data: it becomes `Result.details`.
+        self.details: dict[str, Any] = {}
+        self._judge = fork(self.problem)
+        self._progress = progress
+        self._trace: list[Progress] = []
+        self._lock = threading.RLock()
+
+    @property
+    def elapsed(self) -> float:
+        """Seconds since the start."""
+        return time.perf_counter() - self._started
+
+    @property
+    def remaining(self) -> float:
+        """Seconds that the method has left; infinite without a time limit."""
+        return max(0.0, self.settings.seconds - self.reserve - self.elapsed)
+
+    def offer(self, assignment: Ints, cost: int | None = None) -> bool:
+        """Keep a plan if it is the best so far. Give `cost` only as the length of known walks."""
+        with self._lock:
+            if not is_feasible(self._judge, assignment):
+                raise AssertionError("a method offered a plan that breaks the cart's limits")
+            cost = assignment_cost(self._judge, assignment) if cost is None else cost
+            if cost >= self.best_cost:
+                return False
+            self.best, self.best_cost = assignment.copy(), cost
+            self._record()
+            return True
+
+    def raise_bound(self, bound: float) -> None:
+        """Record that no plan costs less than `bound`, which must allow for its own rounding."""
+        with self._lock:
+            if bound > self.bound:
+                self.bound = math.ceil(bound / self.problem.step) * self.problem.step
+                self._record()
+
+    def should_stop(self) -> bool:
+        """Whether the method must return now."""
+        return self._stop_reason() is not None
+
+    def result(self, plan: Plan, fifo_cost: int) -> Result:
+        """The run's result, given its best plan as routed."""
+        scale = self.instance.layout.scale
+        self.best_cost = round(plan.distance * scale)
+        if self.bound > self.best_cost:
+            raise AssertionError(f"the bound {self.bound} is above a plan of {self.best_cost}")
+        self._record()
+        proven = self.bound == self.best_cost
+        return Result(
+            instance=self.instance,
+            plan=plan,
+            lower_bound=plan.distance if proven else from_units(self.bound, scale),
+            method=self.settings.method,
+            seconds=self.elapsed,
+            stopped_by=self._stop_reason() or "finished",
+            fifo_distance=from_units(fifo_cost, scale),
+            trace=tuple(self._trace),
+            details=self.details,
+        )
+
+    @contextmanager
+    def catching_interrupts(self) -> Iterator[None]:
+        """Make the first Ctrl-C end the run with its best plan. A second one raises as usual."""
+        previous = signal.getsignal(signal.SIGINT)
+        if threading.current_thread() is not threading.main_thread() or previous is None:
+            yield
+            return
+
+        first = math.inf
+
+        def halt(number: int, _frame: object) -> None:
+            nonlocal first
+            self.halted, first = "interrupt", min(first, self.elapsed)
+            if self.elapsed > first + _ECHO_SECONDS:
+                signal.signal(number, previous)
+                signal.raise_signal(number)
+
+        signal.signal(signal.SIGINT, halt)
+        try:
+            yield
+        finally:
+            signal.signal(signal.SIGINT, previous)
+
+    def _stop_reason(self) -> str | None:
+        if self.bound >= self.best_cost:
+            return "proof"
+        if self.halted:
+            return self.halted
+        if self.bound >= self.best_cost * (1 - self.settings.gap):
+            return "gap"
+        return "time limit" if self.remaining <= 0 else None
+
+    def _record(self) -> None:
+        scale = self.instance.layout.scale
+        distance = None if self.best_cost == math.inf else from_units(int(self.best_cost), scale)
+        now = Progress(self.elapsed, distance, from_units(self.bound, scale))
+        spacing = _TRACE_SPACING + now.seconds / 100
+        if len(self._trace) > 2 and now.seconds - self._trace[-2].seconds < spacing:
+            self._trace.pop()
+        self._trace.append(now)
+        if self._progress:
+            self._progress(now)

@@ -1,0 +1,3 @@
+"""The formats of the public instances."""
+
+__all__: list[str] = []

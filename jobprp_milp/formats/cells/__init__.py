@@ -1,0 +1,3 @@
+"""Text, numbers, sheets and workbooks, however they were saved."""
+
+__all__: list[str] = []

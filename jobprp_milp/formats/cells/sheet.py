@@ -1,0 +1,85 @@
+"""Rows of text cells, and how CSV or TSV becomes them, whatever the separator and encoding."""
+
+import csv
+import re
+import warnings
+from collections import Counter
+from collections.abc import Iterator
+from itertools import islice
+from typing import NamedTuple
+
+from jobprp_milp.errors import InputWarning
+from jobprp_milp.formats.cells.text import Decoded, FilePath, fault
+
+#: A row's number as an editor or a spreadsheet shows it, and its trimmed cells.
+Row = tuple[int, list[str]]
+
+# In order of preference: a comma is the likeliest to stand inside a cell.
+_SEPARATORS = "\t;|,"
+_USUAL_DECIMAL = {",": ".", ";": ",", "\t": ".", "|": ".", " ": "."}
+SAMPLE_LINES = 200
+_WORKBOOK_STARTS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+
+
+class Sheet(NamedTuple):
+    """A table. `rows` leaves out blank rows and can be read once; rows may differ in length."""
+
+    name: str  # for messages: the file, and the tab of a workbook that has several
+    rows: Iterator[Row]
+    decimal: str = "."  # the mark that goes with the separator: `usual` for `decimal_mark`
+
+
+def is_workbook(data: bytes) -> bool:
+    """Whether a file's content is a spreadsheet program's own format."""
+    return data.startswith(_WORKBOOK_STARTS)
+
+
+def text_sheet(decoded: Decoded, path: FilePath) -> Sheet:
+    """The table in delimited text."""
+    if decoded.assumed:
+        message = (
+            f"{path}: this is not UTF-8, and was read as {decoded.assumed}. "
+            "If names look wrong, give --encoding."
+        )
+        warnings.warn(message, InputWarning, stacklevel=2)
+    lines = decoded.text.split("\n")
+    first = next(number for number, line in enumerate(lines) if line.strip())
+    if stated := re.fullmatch(r'"?sep=(.)"?[,;\t ]*', lines[first].lstrip(), re.IGNORECASE):
+        separator, lines[first] = stated[1], ""
+    else:
+        separator = _separator(list(islice(filter(str.strip, lines), SAMPLE_LINES)))
+    return Sheet(str(path), _rows(lines, separator, path), _USUAL_DECIMAL.get(separator, "."))
+
+
+def _separator(lines: list[str]) -> str:
+    """The separator that cuts the most lines into the same number of cells."""
+
+    def agreement(separator: str) -> int:
+        try:
+            rows = list(csv.reader(lines, delimiter=separator, skipinitialspace=True))
+        except csv.Error:
+            return sum(separator in line for line in lines)
+        # Some programs leave out a row's empty last cells, so any cut row counts for something.
+        widths = Counter(len(row) for row in rows if len(row) > 1)
+        return max(widths.values(), default=0) + 2 * widths.total()
+
+    best = max(_SEPARATORS, key=agreement)
+    return best if agreement(best) > len(lines) or not agreement(" ") > agreement(best) else " "
+
+
+def _rows(lines: list[str], separator: str, path: FilePath) -> Iterator[Row]:
+    reader = csv.reader((line + "\n" for line in lines), delimiter=separator, skipinitialspace=True)
+    done = 0
+    try:
+        for row in reader:
+            if reader.line_num > done + 1:
+                # A quote that is never closed would swallow the rows after it, unnoticed.
+                spanned = lines[done : reader.line_num]
+                list(csv.reader(spanned, delimiter=separator, skipinitialspace=True, strict=True))
+            cells = list(map(str.strip, row))
+            if any(cells):
+                yield done + 1, cells
+            done = reader.line_num
+    except csv.Error:
+        cause = 'a cell opens a quote (") and does not close it, or is too long. Mend that cell.'
+        raise fault(path, done + 1, cause) from None

@@ -1,0 +1,3 @@
+"""Our own files: instances and plans as JSON, layouts as TOML."""
+
+__all__: list[str] = []

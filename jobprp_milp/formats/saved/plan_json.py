@@ -1,0 +1,106 @@
+"""Our own format for plans, with their status and bound."""
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
+
+from jobprp_milp.errors import InputError
+from jobprp_milp.formats.cells.text import FilePath, read_text
+from jobprp_milp.formats.saved.json_data import FORMAT, Node, parse_json
+from jobprp_milp.plan import Batch, Plan, Result, relative_gap
+
+
+class SavedPlan(NamedTuple):
+    """A plan from a file, and what the file claims of it."""
+
+    plan: Plan
+    routed: bool  # False where the file only groups the orders
+    distance: float | None
+    lower_bound: float | None
+    status: str | None
+
+
+def result_to_dict(result: Result | Sequence[Result] | Mapping[str, Result]) -> dict[str, Any]:
+    """A result as JSON data. Several become their totals, with each one's own under `waves`."""
+    if isinstance(result, Mapping):
+        waves = [{"wave": name, **result_to_dict(wave)} for name, wave in result.items()]
+        return {**_totals(list(result.values())), "waves": waves}
+    if not isinstance(result, Result):
+        return {**_totals(result), "waves": [result_to_dict(wave) for wave in result]}
+    return {
+        **_totals([result]),
+        "instance": result.instance.name,
+        "routing": result.instance.routing,
+        "stopped_by": result.stopped_by,
+        "batches": [_batch_data(batch) for batch in result.plan.batches],
+        "details": result.details,
+    }
+
+
+def read_plan(path: FilePath) -> Plan:
+    """The plan in a JSON file. A batch needs only its `orders` to serve as a start."""
+    return read_saved_plans(path, 1)[0].plan
+
+
+def read_saved_plans(path: FilePath, count: int) -> list[SavedPlan]:
+    """The plans for `count` waves, in the order of the file."""
+    root = parse_json(read_text(path), path)
+    if root.get("layout"):
+        raise InputError(f"{path}: this is an instance. Give a plan, as `solve --out` writes it.")
+    nodes = waves.items() if (waves := root.get("waves")) else [root]
+    if len(nodes) != count:
+        raise InputError(
+            f"{path}: the number of waves is {len(nodes)} in this plan and {count} in the orders. "
+            "Give the --by that it was made with."
+        )
+    return [_saved_plan(node) for node in nodes]
+
+
+def _totals(results: Sequence[Result]) -> dict[str, Any]:
+    distance = round(sum(result.distance for result in results), 9)
+    bound = round(sum(result.lower_bound for result in results), 9)
+    fifo = round(sum(result.fifo_distance for result in results), 9)
+    return {
+        "format": FORMAT,
+        "method": results[0].method,
+        "status": "optimal" if all(one.status == "optimal" for one in results) else "feasible",
+        "distance": distance,
+        "lower_bound": bound,
+        "gap": relative_gap(distance, bound),
+        "seconds": round(sum(result.seconds for result in results), 4),
+        "fifo_distance": fifo,
+        "saving": relative_gap(fifo, distance),
+    }
+
+
+def _batch_data(batch: Batch) -> dict[str, Any]:
+    return {
+        "orders": list(batch.orders),
+        "load": batch.load,
+        "distance": batch.distance,
+        "stops": list(batch.stops),
+        **({"oversize": True} if batch.oversize else {}),
+    }
+
+
+def _saved_plan(node: Node) -> SavedPlan:
+    batches = tuple(_batch(batch) for batch in node.need("batches").items())
+    return SavedPlan(
+        Plan(batches),
+        any(batch.stops or batch.distance < math.inf for batch in batches),
+        given.amount() if (given := node.get("distance")) else None,
+        given.amount() if (given := node.get("lower_bound")) else None,
+        given.text() if (given := node.get("status")) else None,
+    )
+
+
+def _batch(node: Node) -> Batch:
+    if not (orders := node.need("orders").items()):
+        raise node.need("orders").wrong("at least one order, or remove the batch")
+    return Batch(
+        tuple(order.text() for order in orders),
+        given.amount() if (given := node.get("load")) else math.nan,
+        given.amount() if (given := node.get("distance")) else math.inf,
+        tuple(stop.text() for stop in given.items()) if (given := node.get("stops")) else (),
+        given.truth() if (given := node.get("oversize")) else False,
+    )

@@ -1,0 +1,48 @@
+"""`solve`: from an instance to a routed, checked plan with a bound."""
+
+from importlib import import_module
+from typing import Any
+
+from jobprp_milp.checking import groups_of
+from jobprp_milp.engine.ends import begin, compile_shared, finish
+from jobprp_milp.engine.run import OnProgress
+from jobprp_milp.errors import TooLargeError
+from jobprp_milp.plan import Plan, Result
+from jobprp_milp.problem import Instance
+from jobprp_milp.settings import Settings, with_changes
+from metaheuristic.kernel.problem import to_assignment
+
+#: The most orders that one run takes.
+MAX_ORDERS = 200_000
+
+
+def solve(
+    instance: Instance,
+    settings: Settings | None = None,
+    *,
+    start: Plan | None = None,
+    progress: OnProgress | None = None,
+    **changes: Any,
+) -> Result:
+    """Batch and route the orders of `instance`.
+
+    Keywords are the fields of `Settings`: `solve(instance, method="bpc", time_limit=60)`. The
+    result is never worse than `start`. `progress` is called on each better plan or bound, from any
+    thread. Ctrl-C returns the best plan so far.
+    """
+    settings = with_changes(settings or Settings(), changes)
+    if len(instance.orders) > MAX_ORDERS:
+        raise TooLargeError(
+            f"{len(instance.orders):,} orders are over the limit of {MAX_ORDERS:,} for one run. "
+            "Split them into waves, for example with --by."
+        )
+    method = import_module(f"jobprp_milp.methods.{settings.method}")
+    method.prepare(instance, settings)
+    compile_shared(instance)
+
+    run = begin(instance, settings, progress)
+    with run.catching_interrupts():
+        if start is not None:
+            run.offer(to_assignment(groups_of(instance, start), len(instance.orders)))
+        method.solve(run)
+        return finish(run, start)

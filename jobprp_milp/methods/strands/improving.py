@@ -1,0 +1,90 @@
+"""The search as part of a run: annealing, and now and then a recombination of what it has seen."""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from jobprp_milp.bpc.context import Context, Halt
+from jobprp_milp.bpc.recombination import recombine
+from jobprp_milp.engine.cores import Turn
+from jobprp_milp.engine.run import Run
+from metaheuristic.kernel.effort import tour_nanoseconds
+from metaheuristic.kernel.problem import Problem, least_batches
+from metaheuristic.search import Search
+
+#: An iteration of the search in the nanoseconds that `Context.work` counts.
+WORK_PER_ITERATION = 10_000_000
+#: Beyond these orders, orders to a cart and nanoseconds to a tour, the LP of a recombination takes
+#: time that annealing uses better.
+MOST_ORDERS_TO_RECOMBINE, _MOST_TO_A_CART, _SLOWEST_TOUR = 300, 8, 2_000
+_FIRST_RECOMBINATION = 25
+
+
+def recombination_pays(problem: Problem) -> bool:
+    """Whether the wave is small, its carts hold few orders, and its tours are quick."""
+    most = min(MOST_ORDERS_TO_RECOMBINE, _MOST_TO_A_CART * least_batches(problem))
+    return len(problem.weights) <= most and tour_nanoseconds(problem) <= _SLOWEST_TOUR
+
+
+class Improving:
+    """Trades plans with the run. Under an iteration limit, nothing in it depends on a clock."""
+
+    def __init__(self, run: Run, threads: int) -> None:
+        settings = run.settings
+        self._run, self._rng = run, np.random.default_rng(settings.seed)
+        self._limit = math.inf if settings.iterations is None else settings.iterations
+        repeatable = settings.iterations is not None
+        threads = (settings.threads or 1) if repeatable else threads
+        self._search = Search(
+            run.problem, self._rng, run.best, threads=threads, repeatable=repeatable
+        )
+        run.offer(self._search.best, self._search.best_cost)
+        self._iterations, self._recombine_at = 0, _FIRST_RECOMBINATION
+        self._adopted = run.best
+
+    def work(
+        self,
+        turn: Turn,
+        weight: Callable[[], float] = lambda: 1.0,
+        recombining: Callable[[], bool] = lambda: True,
+    ) -> None:
+        """Search until the run or the iterations end."""
+        run = self._run
+        while self._iterations < self._limit and not run.should_stop():
+            self._iterate()
+            if self._iterations >= self._recombine_at:
+                self._recombine_at *= 2
+                if recombination_pays(run.problem) and recombining():
+                    self._recombine(turn)
+            turn.weight = weight()
+            turn.offer()
+        run.details["iterations"] = self._iterations
+
+    def _iterate(self) -> None:
+        run, search = self._run, self._search
+        if run.best is not None and run.best is not self._adopted:
+            self._adopted = run.best
+            if run.best_cost < search.best_cost:
+                search.adopt(self._adopted)
+        search.advance(1, self._progress())
+        self._iterations += 1
+        if search.best_cost < run.best_cost:
+            run.offer(search.best, search.best_cost)
+
+    def _progress(self) -> float | None:
+        run = self._run
+        if self._limit < math.inf:
+            return self._iterations / self._limit
+        return None if run.remaining == math.inf else run.elapsed / (run.elapsed + run.remaining)
+
+    def _recombine(self, turn: Turn) -> None:
+        run, search = self._run, self._search
+        budget = WORK_PER_ITERATION * self._iterations
+
+        def checkpoint(context: Context) -> None:
+            if context.work > budget or run.should_stop():
+                raise Halt
+            turn.offer()
+
+        run.offer(recombine(run.problem, search.best, search.seen(), self._rng, checkpoint))

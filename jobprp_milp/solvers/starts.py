@@ -1,0 +1,114 @@
+"""Warm starts: the GGA's plan as a complete solution, mended where a user's rows forbid it."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import groupby
+
+import numpy as np
+
+from jobprp_milp.checking import check, groups_of
+from jobprp_milp.engine import genetic
+from jobprp_milp.engine.run import Run
+from jobprp_milp.formulations.base import Trip
+from jobprp_milp.plan import Plan, stop_names
+from jobprp_milp.problem import Instance
+from jobprp_milp.settings import Settings
+from jobprp_milp.solvers.session import Session
+from jobprp_milp.solvers.translation import Solution, routed_trips
+from jobprp_milp.warehouse.layout import Tour
+from metaheuristic.fifo import fifo
+from metaheuristic.kernel.compiled import Ints
+
+#: The share of the remaining time that the GGA may take.
+_GGA_SHARE = 0.2
+
+
+class _Prelude(Run):
+    """The GGA's run before the solver's, which ends when that one must."""
+
+    def __init__(self, main: Run) -> None:
+        seconds = main.remaining * _GGA_SHARE
+        super().__init__(main.instance, replace(main.settings, method="gga", time_limit=seconds))
+        self._main = main
+
+    def should_stop(self) -> bool:
+        return bool(self._main.halted) or super().should_stop()
+
+
+def prepare_gga(instance: Instance, settings: Settings) -> None:
+    """Compile the GGA before the clock starts."""
+    genetic.prepare(instance, replace(settings, method="gga"))
+
+
+def gga_plan(run: Run) -> Ints:
+    """The batch number of each order in the GGA's best plan."""
+    prelude = _Prelude(run)
+    prelude.offer(fifo(prelude.problem))
+    genetic.evolve(prelude)
+    assert prelude.best is not None
+    return prelude.best
+
+
+def plan_trips(instance: Instance, plan: Plan) -> list[list[Trip]]:
+    """The ways to walk a user's plan: the router's, and the plan's own if those are tours."""
+    groups = [group for group in groups_of(instance, plan) if group]
+    ways = [routed_trips(instance, groups)]
+    if instance.routing != "optimal" or len(groups) < len(plan.batches) or check(instance, plan):
+        return ways
+    own = []
+    for group, batch in zip(groups, plan.batches, strict=True):
+        named = stop_names(instance, group).items()
+        place_of = {name: place for place, names in named for name in names}
+        places = tuple(place for place, _ in groupby(place_of[name] for name in batch.stops))
+        if len(places) > len(named):
+            return ways
+        table = instance.layout.distances(places)
+        length = int(np.diagonal(table, 1).sum() + table[-1, 0])
+        own.append(Trip(sorted(group), Tour(places, length, exact=False)))
+    return [*ways, own]
+
+
+def start_from(session: Session, ways: Sequence[Sequence[Trip]]) -> None:
+    """Give the session a first solution: a way to walk the start, or else a plan close to it."""
+    milp = session.model.milp
+    guess = np.clip(0.0, milp.lower, milp.upper)
+    solutions = [session.model.solution(trips, guess) for trips in ways]
+    allowed = [_try(session, solution) for solution in solutions]
+    session.run.details["start_allowed"] = any(allowed)
+    if any(allowed) or session.run.should_stop():
+        return
+    nearest = _nearest_grouping(session, solutions[0])
+    if nearest is not None:
+        _try(session, nearest)
+
+
+def _try(session: Session, solution: Solution) -> bool:
+    """Consider a plan, with values found by the solver for any variables that a user added."""
+    if session.consider(solution):
+        return True
+    model, milp = session.model, session.model.milp
+    ours = model.marks(model.formulation.variables)
+    settled = milp._replace(rows=milp.rows.select(~milp.rows.touching(~ours)))
+    if ours.all() or not settled.allows(solution.vector) or session.run.should_stop():
+        return False
+    lower, upper = (np.where(ours, solution.vector, side) for side in (milp.lower, milp.upper))
+    rows = milp.rows.select(milp.rows.touching(~ours))
+    vector = session.solve_aside(milp._replace(lower=lower, upper=upper, rows=rows))
+    return vector is not None and session.consider(solution._replace(vector=vector))
+
+
+def _nearest_grouping(session: Session, start: Solution) -> Solution | None:
+    """Change as little of the start's grouping as the rows that say nothing of walks demand.
+
+    Unaided, HiGHS finds no plan at all for a Model 1 of 100 addresses in minutes.
+    """
+    model, milp = session.model, session.model.milp
+    grouping, *walking = model.formulation.variables
+    if not walking:
+        return None
+    rows = milp.rows.select(~milp.rows.touching(model.marks(walking)))
+    kept = -start.vector * model.marks([grouping])
+    vector = session.solve_aside(milp._replace(costs=kept, offset=0.0, rows=rows))
+    if vector is None or not session.is_plan(vector):
+        return None
+    return next(model.readings(vector))

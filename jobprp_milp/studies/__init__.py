@@ -1,0 +1,3 @@
+"""What runs solvers many times: the gap report and campaigns."""
+
+__all__: list[str] = []

@@ -1,0 +1,96 @@
+"""campaign.json: what the runs in a folder have in common. Nothing else may join them."""
+
+import json
+import warnings
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+from jobprp_milp.errors import InputError, InputWarning
+from jobprp_milp.files import write_text
+from jobprp_milp.settings import Settings
+from jobprp_milp.studies.campaign.entries import Entry, short_names
+from jobprp_milp.studies.campaign.machine import hardware, versions
+
+FORMAT = 1
+_PARTS = {"settings": dict, "reading": dict, "instances": dict, "environments": list}
+
+
+def register(
+    path: Path, entries: Sequence[Entry], settings: Settings, options: Mapping[str, Any]
+) -> dict[str, Entry]:
+    """Create or extend the manifest at `path`, and return the entries under their names."""
+    wanted = {"settings": _shared_settings(settings), "reading": _plain_options(options)}
+    empty: dict[str, Any] = {"format": FORMAT, **wanted, "instances": {}, "environments": []}
+    manifest = _load(path) if path.exists() else empty
+    if changes := [each for part in wanted for each in _changes(manifest[part], wanted[part])]:
+        raise InputError(
+            f"{path.parent}: holds runs with other settings: {'; '.join(changes)}. "
+            "Give the same settings to go on, or another --out."
+        )
+    named = _name(entries, manifest["instances"])
+    for name, entry in named.items():
+        known = manifest["instances"].get(name, {}).get("fingerprint")
+        if known and entry.fingerprint != known:
+            raise InputError(
+                f"{entry.path}: it or its layout has changed since {path.parent} began. "
+                "Restore it to go on, or give another --out."
+            )
+        manifest["instances"][name] = {"file": str(entry.path), "fingerprint": entry.fingerprint}
+    environment = {"hardware": hardware(), "versions": versions()}
+    if environment not in manifest["environments"]:
+        if manifest["environments"]:
+            message = f"{path}: earlier runs were started on other hardware or versions."
+            warnings.warn(message, InputWarning, stacklevel=2)
+        manifest["environments"].append(environment)
+    write_text(path, json.dumps(manifest, indent=2) + "\n")
+    return named
+
+
+def _load(path: Path) -> dict[str, Any]:
+    try:
+        manifest = json.loads(path.read_bytes())
+        whole = all(isinstance(manifest[part], kind) for part, kind in _PARTS.items())
+        listed = all(known["file"] for known in manifest["instances"].values())
+        if manifest["format"] == FORMAT and whole and listed:
+            return manifest
+    except (OSError, ValueError, LookupError, TypeError, AttributeError):
+        pass
+    raise InputError(f"{path}: is damaged, or is not of format {FORMAT}. Give another --out.")
+
+
+def _shared_settings(settings: Settings) -> dict[str, Any]:
+    return {key: value for key, value in asdict(settings).items() if key not in ("method", "seed")}
+
+
+def _plain_options(options: Mapping[str, Any]) -> dict[str, Any]:
+    """Options as JSON data. A file counts by its name here, and by its content in fingerprints."""
+    given = {key: value for key, value in options.items() if value is not None}
+    return json.loads(json.dumps(given, default=lambda file: Path(file).name))
+
+
+def _changes(before: Mapping[str, Any], now: Mapping[str, Any]) -> list[str]:
+    def shown(value: Any) -> str:
+        return "not given" if value is None else str(value)
+
+    return [
+        f"--{key.replace('_', '-')} was {shown(before.get(key))} and is {shown(now.get(key))}"
+        for key in {**before, **now}
+        if before.get(key) != now.get(key)
+    ]
+
+
+def _name(entries: Sequence[Entry], known: Mapping[str, Any]) -> dict[str, Entry]:
+    """A file keeps the name that it has in the manifest, also after its folder has moved."""
+    by_path = {Path(instance["file"]): name for name, instance in known.items()}
+    names = {entry.path: by_path.pop(entry.path) for entry in entries if entry.path in by_path}
+    unclaimed = {
+        (path.name, known[name].get("fingerprint")): name for path, name in by_path.items()
+    }
+    for entry in entries:
+        if entry.path not in names and (entry.path.name, entry.fingerprint) in unclaimed:
+            names[entry.path] = unclaimed.pop((entry.path.name, entry.fingerprint))
+    new = [entry.path for entry in entries if entry.path not in names]
+    names.update(zip(new, short_names(new, known), strict=True))
+    return {names[entry.path]: entry for entry in entries}

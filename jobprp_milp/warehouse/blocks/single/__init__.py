@@ -1,0 +1,3 @@
+"""Tours in one block: the shortest, and those of the routing policies."""
+
+__all__: list[str] = []

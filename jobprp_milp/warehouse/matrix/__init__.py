@@ -1,0 +1,5 @@
+"""Warehouses that are known only by their distances, and tours in a table of distances."""
+
+from jobprp_milp.warehouse.matrix.layout import MatrixLayout
+
+__all__ = ["MatrixLayout"]

@@ -1,0 +1,141 @@
+"""Held and Karp's lower bound on a tour, for symmetric and asymmetric tables.
+
+A tour is a tree on the stops with one arc from the start and one to the end, in which every stop is
+left once and entered once. Those last conditions get prices instead, and any prices give a bound.
+Subgradient steps raise it towards that of the LP with all subtour rows.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from jobprp_milp.warehouse.matrix.tsp import Stops, way
+from metaheuristic.kernel.compiled import Pointer, inlined, inner
+from metaheuristic.kernel.pointers import view
+
+#: The rows of `Tree`, each with room for `count + 2` numbers. Python reads the first four.
+LEAVE, ENTER, TAILS, HEADS, TREE_ROWS = 0, 1, 2, 3, 10
+#: Rounding errors in a bound stay far below this share of the tour.
+TOLERANCE = 1e-10
+_LAST_PACE, _MOMENTUM = 0.02, 0.7
+
+
+class Tree(NamedTuple):
+    """Prices and the tree that they give, by position in the route."""
+
+    leave: Pointer  # the price of leaving a stop
+    enter: Pointer
+    tails: Pointer  # `count + 1` arcs; position 0 is the start as a tail, and the end as a head
+    heads: Pointer
+    keys: Pointer
+    waiting: Pointer
+    left: Pointer  # how often a stop is left, less 1
+    entered: Pointer
+    leave_drift: Pointer  # the direction of the last step
+    enter_drift: Pointer
+
+
+@inlined
+def tree_in(room: Pointer, count: int) -> Tree:
+    """A `Tree` in `TREE_ROWS * (count + 2)` numbers."""
+    size = count + 2
+    return Tree(
+        view(room, LEAVE * size, np.float64),
+        view(room, ENTER * size, np.float64),
+        view(room, TAILS * size, np.int64),
+        view(room, HEADS * size, np.int64),
+        view(room, 4 * size, np.float64),
+        view(room, 5 * size, np.int64),
+        view(room, 6 * size, np.float64),
+        view(room, 7 * size, np.float64),
+        view(room, 8 * size, np.float64),
+        view(room, 9 * size, np.float64),
+    )
+
+
+@inner
+def ascend(
+    stops: Stops, tree: Tree, symmetric: bool, target: int, enough: float, rounds: int
+) -> float:
+    """The best bound in `rounds` steps towards `target`, for two stops or more.
+
+    It ends early once it is above `enough`, or the tree is a tour.
+    """
+    best, pace, decay = -np.inf, 1.0, _LAST_PACE ** (1 / rounds)
+    for stop in range(stops.size + 1):
+        tree.leave_drift[stop] = tree.enter_drift[stop] = 0
+    for _ in range(rounds):
+        bound = _span(stops, tree, symmetric) + _attach_ends(stops, tree)
+        best, norm = max(best, bound), _count_visits(stops.size, tree, symmetric)
+        if best > enough or norm == 0:
+            break
+        stride, pace = pace * (target - bound) / norm, pace * decay
+        for stop in range(1, stops.size + 1):
+            tree.leave_drift[stop] = _MOMENTUM * tree.leave_drift[stop] + tree.left[stop]
+            tree.enter_drift[stop] = _MOMENTUM * tree.enter_drift[stop] + tree.entered[stop]
+            tree.leave[stop] += stride * tree.leave_drift[stop]
+            tree.enter[stop] += stride * tree.enter_drift[stop]
+    return best
+
+
+@inlined
+def _priced(stops: Stops, tree: Tree, tail: int, head: int) -> float:
+    return way(stops, tail, head) + tree.leave[tail] + tree.enter[head]
+
+
+@inlined
+def _span(stops: Stops, tree: Tree, symmetric: bool) -> float:
+    """Prim's algorithm, less all prices. Arc `i` joins stop `i` to the tree."""
+    total, added = 0.0, 1
+    for stop in range(1, stops.size + 1):
+        tree.keys[stop], tree.waiting[stop - 1] = np.inf, stop + 1
+        total -= tree.leave[stop] + tree.enter[stop]
+    for remaining in range(stops.size - 1, 0, -1):
+        chosen, least = 0, np.inf
+        for index in range(remaining):
+            stop = tree.waiting[index]
+            length = _priced(stops, tree, added, stop)
+            if not symmetric:
+                length = min(length, _priced(stops, tree, stop, added))
+            key, parent = tree.keys[stop], tree.tails[stop]
+            tree.keys[stop], tree.tails[stop] = min(key, length), added if length < key else parent
+            chosen, least = (
+                (index, min(key, length)) if min(key, length) < least else (chosen, least)
+            )
+        added, tree.waiting[chosen] = tree.waiting[chosen], tree.waiting[remaining - 1]
+        parent, total = tree.tails[added], total + least
+        turned = _priced(stops, tree, added, parent) < _priced(stops, tree, parent, added)
+        tree.tails[added], tree.heads[added] = (added, parent) if turned else (parent, added)
+    return total
+
+
+@inlined
+def _attach_ends(stops: Stops, tree: Tree) -> float:
+    """The cheapest arcs from the start and to the end, at different stops, as arcs 0 and 1."""
+    first, last, best = 1, 1, np.inf
+    for stop in range(2, stops.size + 1):
+        out, home = _priced(stops, tree, 0, stop), _priced(stops, tree, stop, 0)
+        earlier_out, earlier_home = _priced(stops, tree, 0, first), _priced(stops, tree, last, 0)
+        if out + earlier_home < best:
+            best, tree.heads[0], tree.tails[1] = out + earlier_home, stop, last
+        if earlier_out + home < best:
+            best, tree.heads[0], tree.tails[1] = earlier_out + home, first, stop
+        first, last = stop if out < earlier_out else first, stop if home < earlier_home else last
+    tree.tails[0] = tree.heads[1] = 0
+    return best
+
+
+@inlined
+def _count_visits(count: int, tree: Tree, symmetric: bool) -> float:
+    """Set the subgradient, and return its squared length. Symmetric arcs have no direction."""
+    for stop in range(count + 1):
+        tree.left[stop] = tree.entered[stop] = -1
+    for arc in range(count + 1):
+        tree.left[tree.tails[arc]] += 1
+        tree.entered[tree.heads[arc]] += 1
+    norm = 0.0
+    for stop in range(1, count + 1):
+        if symmetric:
+            tree.left[stop] = tree.entered[stop] = (tree.left[stop] + tree.entered[stop]) / 2
+        norm += tree.left[stop] * tree.left[stop] + tree.entered[stop] * tree.entered[stop]
+    return norm

@@ -1,0 +1,113 @@
+"""How this project compiles with Numba: decorators, and the machine instructions that it lacks."""
+
+from collections.abc import Callable
+from functools import cache
+from typing import Any, TypeVar
+
+import numba
+import numpy as np
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+from numba.extending import intrinsic
+from numpy.typing import NDArray
+
+from metaheuristic.kernel.fingerprint import fingerprint
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+Bits = NDArray[np.uint64]
+Ints = NDArray[np.int64]
+Floats = NDArray[np.float64]
+#: A raw C pointer inside compiled code: indexed like an array, but it has no length.
+Pointer = Any
+
+
+def _cached(compiler: Callable[..., Any], function: Any, *signature: Any, **options: Any) -> Any:
+    # The name picks the cache file, so a change to anything that the function calls picks another.
+    function.__qualname__ = f"{function.__name__}_{fingerprint(function.__module__)}"
+    try:
+        return compiler(*signature, cache=True, error_model="numpy", **options)(function)
+    except RuntimeError:  # No cache folder is writable: compile in every process instead.
+        return compiler(*signature, error_model="numpy", **options)(function)
+
+
+def kernel(function: Function) -> Function:
+    """Compile a function that Python calls. It releases the GIL and cannot allocate arrays.
+
+    Without allocation Numba counts no references, which otherwise costs an atomic operation per
+    array and call. Compiled loops ignore Ctrl-C, so a kernel must return within a moment.
+    """
+    return _cached(numba.njit, function, nogil=True, _nrt=False, no_cfunc_wrapper=True)
+
+
+def inner(function: Function) -> Function:
+    """Compile a function that only compiled code calls. Calling it from Python crashes."""
+    return _inner(function)
+
+
+def inlined(function: Function) -> Function:
+    """Like `inner`, and always inlined, so that a loop around it can use vector lanes."""
+    return _inner(function, forceinline=True)
+
+
+def reduction(function: Function) -> Function:
+    """Like `inner`, and free to reorder floating-point sums, so that they use vector lanes."""
+    return _inner(function, fastmath={"reassoc", "contract", "nsz"})
+
+
+def _inner(function: Function, **options: Any) -> Function:
+    return numba.njit(
+        _nrt=False, no_cpython_wrapper=True, no_cfunc_wrapper=True, error_model="numpy", **options
+    )(function)
+
+
+@cache
+def c_function(function: Callable[..., Any], signature: Any) -> Any:
+    """Compile `function` on first use to a C function, which lives as long as the process."""
+    return _cached(numba.cfunc, function, signature, _nrt=False)
+
+
+@intrinsic
+def trailing_zeros(_context: Any, word: Any) -> Any:
+    """The index of the lowest set bit of a 64-bit word; 64 if there is none."""
+    return types.int64(types.uint64), lambda _c, builder, _s, arguments: builder.cttz(
+        arguments[0], cgutils.false_bit
+    )
+
+
+@intrinsic
+def leading_zeros(_context: Any, word: Any) -> Any:
+    """63 less the index of the highest set bit of a 64-bit word; 64 if there is none."""
+    return types.int64(types.uint64), lambda _c, builder, _s, arguments: builder.ctlz(
+        arguments[0], cgutils.false_bit
+    )
+
+
+@intrinsic(prefer_literal=True)
+def stack_array(_context: Any, size: Any, dtype: Any) -> Any:
+    """A pointer to `size` (a constant) unset numbers, valid until the calling function returns."""
+    if not isinstance(size, types.IntegerLiteral):
+        return None
+
+    def generate(context: Any, builder: Any, _signature: Any, _arguments: Any) -> Any:
+        item = context.get_data_type(dtype.dtype)
+        return cgutils.alloca_once(builder, item, size=size.literal_value)
+
+    return types.CPointer(dtype.dtype)(size, dtype), generate
+
+
+@intrinsic
+def call_address(_context: Any, address: Any, values: Any) -> Any:
+    """Call the C function at `address` with a tuple of arrays (as pointers) and 64-bit integers."""
+
+    def generate(context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
+        passed = [
+            context.make_array(kind)(context, builder, value).data
+            if isinstance(kind, types.Array)
+            else value
+            for kind, value in zip(values, cgutils.unpack_tuple(builder, arguments[1]), strict=True)
+        ]
+        function = ir.FunctionType(ir.IntType(64), [value.type for value in passed])
+        return builder.call(builder.inttoptr(arguments[0], function.as_pointer()), passed)
+
+    return types.int64(address, values), generate

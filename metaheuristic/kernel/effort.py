@@ -1,0 +1,21 @@
+"""What a tour takes, guessed without a clock, so that limits on work repeat from run to run."""
+
+from metaheuristic.kernel.problem import Problem
+
+#: The size of a layout's tables stands in for the time of a tour: they have about 700 numbers for
+#: one block, and 100,000 or more for four, where a tour takes several hundred times as long.
+_NANOSECONDS_PER_NUMBER = 0.3
+_FEWEST_NANOSECONDS, _MOST_NANOSECONDS = 75, 75_000
+#: A tour in vector lanes counts for this much of one that is routed alone.
+_IN_LANES = 1 / 6
+
+
+def tour_nanoseconds(problem: Problem) -> float:
+    """About the time of a tour that is routed alone."""
+    guess = _NANOSECONDS_PER_NUMBER * len(problem.cost.data)
+    return min(max(guess, _FEWEST_NANOSECONDS), _MOST_NANOSECONDS)
+
+
+def pair_effort(problem: Problem) -> float:
+    """What a tour counts for when many are routed at once."""
+    return _IN_LANES if problem.cost.many else 1.0

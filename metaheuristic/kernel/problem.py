@@ -1,0 +1,170 @@
+"""The batching problem as plain arrays, and the one seam between search and geometry.
+
+An order is a bit set of locations and a batch is the OR of its orders. A layout supplies a compiled
+function from bit set to tour length. A plan is an *assignment*: the batch number of each order.
+"""
+
+from collections.abc import Callable, Iterable
+from typing import NamedTuple
+
+import numpy as np
+from numba import types
+
+from metaheuristic.kernel.compiled import (
+    Bits,
+    Ints,
+    c_function,
+    call_address,
+    inlined,
+    inner,
+    kernel,
+)
+
+_WORDS, _NUMBERS = types.CPointer(types.uint64), types.CPointer(types.int64)
+#: `one(bits, data)` returns the tour length, 0 for the empty set.
+_ONE = types.int64(_WORDS, _NUMBERS)
+#: `many(base, table, words, rows, count, data, out)` sets `out[i]` to the tour length of
+#: `base | table[rows[i]]` for each `i < count`, and returns 0. None of these sets is empty.
+_MANY = types.int64(_WORDS, _WORDS, types.int64, _NUMBERS, types.int64, _NUMBERS, _NUMBERS)
+_GROUPS_AT_ONCE = 32
+
+
+class BatchCost(NamedTuple):
+    """A compiled function from bit set to tour length, in whole units.
+
+    It is held by address, so that compiled searches stay cached whichever layout they serve.
+    """
+
+    one: int
+    many: int  # 0 where the layout has no faster way than calling `one` repeatedly
+    data: Ints  # the layout's tables; the functions may also use it as scratch space or memory
+
+
+def batch_cost(
+    one: Callable[..., int], data: Ints, many: Callable[..., int] | None = None
+) -> BatchCost:
+    """Compile plain Python functions with the signatures `_ONE` and `_MANY`."""
+    return BatchCost(
+        c_function(one, _ONE).address,
+        c_function(many, _MANY).address if many else 0,
+        np.ascontiguousarray(data, dtype=np.int64),
+    )
+
+
+class Problem(NamedTuple):
+    """Orders to group. One thread uses it at a time: give each its own `fork`."""
+
+    bits: Bits  # [order, word]
+    weights: Ints  # none above the capacity; may be 0
+    capacity: int
+    max_orders: int  # per batch; the number of orders where there is no such limit
+    step: int  # every tour length is a multiple of it
+    cost: BatchCost
+    scratch: Bits  # [word], used by `tour_lengths`
+
+
+def fork(problem: Problem) -> Problem:
+    """The same problem, safe to use from another thread."""
+    cost = problem.cost._replace(data=problem.cost.data.copy())
+    return problem._replace(cost=cost, scratch=problem.scratch.copy())
+
+
+def least_batches(problem: Problem) -> int:
+    """The fewest batches that total load and the limit on orders allow."""
+    by_load = -(-int(problem.weights.sum()) // problem.capacity)
+    return max(by_load, -(-len(problem.weights) // problem.max_orders))
+
+
+def most_in_cart(problem: Problem, weights: Ints | None = None) -> int:
+    """The most orders, or other items of these `weights`, that one batch can hold."""
+    lightest_first = np.sort(problem.weights if weights is None else weights)
+    fitting = np.searchsorted(np.cumsum(lightest_first), problem.capacity, side="right")
+    return min(int(fitting), problem.max_orders)
+
+
+@inlined
+def tour_length(problem: Problem, bits: Bits) -> int:
+    """The tour length of a contiguous bit set."""
+    return call_address(problem.cost.one, (bits, problem.cost.data))
+
+
+@inner
+def tour_lengths(problem: Problem, base: Bits, table: Bits, rows: Ints, out: Ints) -> None:
+    """Set `out[i]` to the tour length of `base | table[rows[i]]`. All arrays are contiguous."""
+    words = table.shape[1]
+    if problem.cost.many:
+        call_address(
+            problem.cost.many, (base, table, words, rows, len(rows), problem.cost.data, out)
+        )
+        return
+    for index in range(len(rows)):
+        for word in range(words):
+            problem.scratch[word] = base[word] | table[rows[index], word]
+        out[index] = tour_length(problem, problem.scratch)
+
+
+@kernel
+def _group_costs(
+    problem: Problem, members: Ints, starts: Ints, unions: Bits, rows: Ints, out: Ints
+) -> None:
+    """Route `len(rows)` groups at a time. `unions` has a row for each, and an empty one after."""
+    for done in range(0, len(out), len(rows)):
+        count = min(len(rows), len(out) - done)
+        for row in range(count):
+            for word in range(unions.shape[1]):
+                union = np.uint64(0)
+                for position in range(starts[done + row], starts[done + row + 1]):
+                    union |= problem.bits[members[position], word]
+                unions[row, word] = union
+        tour_lengths(problem, unions[len(rows)], unions, rows[:count], out[done:])
+
+
+def group_costs(problem: Problem, members: Ints, starts: Ints) -> Ints:
+    """The tour length of each group `members[starts[g]:starts[g + 1]]`, none of them empty."""
+    out, rows = np.empty(len(starts) - 1, np.int64), np.arange(_GROUPS_AT_ONCE)
+    unions = np.zeros((_GROUPS_AT_ONCE + 1, problem.bits.shape[1]), np.uint64)
+    _group_costs(problem, members.astype(np.int64), starts.astype(np.int64), unions, rows, out)
+    return out
+
+
+def single_costs(problem: Problem) -> Ints:
+    """The tour length of each order on its own."""
+    count = len(problem.weights)
+    return group_costs(problem, np.arange(count), np.arange(count + 1))
+
+
+def batches_of(assignment: Ints) -> tuple[Ints, Ints]:
+    """The batches as `members[starts[b]:starts[b + 1]]`, leaving out unused numbers."""
+    sizes = np.bincount(assignment)
+    return np.argsort(assignment, kind="stable"), np.append(0, np.cumsum(sizes[sizes > 0]))
+
+
+def assignment_cost(problem: Problem, assignment: Ints) -> int:
+    """The total tour length of a plan."""
+    return int(group_costs(problem, *batches_of(assignment)).sum())
+
+
+def is_feasible(problem: Problem, assignment: Ints) -> bool:
+    """Whether every order is in a batch and every batch keeps both limits."""
+    if len(assignment) != len(problem.weights) or assignment.min() < 0:
+        return False
+    loads = np.zeros(assignment.max() + 1, np.int64)
+    np.add.at(loads, assignment, problem.weights)
+    sizes = np.bincount(assignment)
+    return bool(loads.max() <= problem.capacity and sizes.max() <= problem.max_orders)
+
+
+def to_groups(assignment: Ints) -> list[list[int]]:
+    """The orders of each batch, ascending, and the batches by their first order."""
+    groups: dict[int, list[int]] = {}
+    for order, batch in enumerate(assignment.tolist()):
+        groups.setdefault(batch, []).append(order)
+    return list(groups.values())
+
+
+def to_assignment(groups: Iterable[Iterable[int]], orders: int) -> Ints:
+    """The batch number of each order; -1 for an order in no group."""
+    assignment = np.full(orders, -1, np.int64)
+    for batch, group in enumerate(groups):
+        assignment[list(group)] = batch
+    return assignment
