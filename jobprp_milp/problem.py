@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from jobprp_milp.errors import InputError, TooLargeError, some
 from jobprp_milp.scaling import common_scale, to_units
+from jobprp_milp.source import Source
 from jobprp_milp.warehouse.layout import ROUTINGS, Layout
 
 #: Loads are summed in 64-bit integers at up to a million units each.
@@ -64,6 +65,7 @@ class Instance:
     routing: str = "optimal"
     oversize_alone: bool = False
     name: str = ""
+    source: Source = field(default=Source(), repr=False, compare=False)
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "orders", tuple(self.orders))
