@@ -7,7 +7,7 @@ from typing import Any
 
 from jobprp_milp.errors import InputError
 
-METHODS = ("auto", "ilp", "partition", "bpc", "gga", "dp", "search", "fifo")
+METHODS = ("auto", "ilp", "partition", "bpc", "gga", "dp", "search", "fifo", "walks")
 SOLVERS = ("highs", "gurobi")
 #: Seconds for the methods that would otherwise go on improving without end.
 DEFAULT_TIME_LIMIT = 10.0
@@ -18,11 +18,11 @@ class Settings:
     """Everything that `solve` takes by keyword. A method ignores what it has no use for."""
 
     method: str = "auto"
-    time_limit: float | None = None  # None: 10 s for auto and search, no limit for the others
+    time_limit: float | None = None  # None: 10 s for auto, search and walks; otherwise no limit
     gap: float = 0.0  # stop once (distance - bound) / distance is this small
     seed: int = 0
     threads: int | None = None  # None: all cores
-    iterations: int | None = None  # auto and search: a repeatable limit on work instead of time
+    iterations: int | None = None  # auto, search, walks: a repeatable limit on work, not on time
     memory_limit: float = 4.0  # gigabytes for models, columns and trees
     solver: str = "highs"  # ilp and partition
     strengthen: bool = False  # ilp
@@ -55,7 +55,7 @@ class Settings:
         """The time limit in force."""
         if self.time_limit is not None:
             return self.time_limit
-        endless = self.method in ("auto", "search") and self.iterations is None
+        endless = self.method in ("auto", "search", "walks") and self.iterations is None
         return DEFAULT_TIME_LIMIT if endless else math.inf
 
     @property

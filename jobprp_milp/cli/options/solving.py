@@ -8,12 +8,12 @@ SOLVING = panel(
     "Solving",
     method=Flag(str, "NAME", f"One of {', '.join(METHODS)}. Default: {Settings.method}."),
     time_limit=Flag(
-        float, "S", f"Seconds. Default: {DEFAULT_TIME_LIMIT:g} for auto and search, else none."
+        float, "S", f"Seconds. Default: {DEFAULT_TIME_LIMIT:g} for auto, search and walks."
     ),
     gap=Flag(float, "G", "Stop at this proven gap: 0.01 is 1%."),
     seed=Flag(int, "N", f"The random seed. Default: {Settings.seed}."),
     threads=Flag(int, "N", "Default: all cores."),
-    iterations=Flag(int, "N", "For auto and search: a repeatable limit on work."),
+    iterations=Flag(int, "N", "For auto, search and walks: a repeatable limit on work."),
     memory_limit=Flag(
         float, "GB", f"For models, columns and trees. Default: {Settings.memory_limit:g}."
     ),
