@@ -39,7 +39,10 @@ class Draft(NamedTuple):
 
 
 def companion(path: Path, name: str) -> Path | None:
-    """The file `name` beside `path`, in any letter case, if there is one."""
+    """The file `name` beside `path`, in any letter case and perhaps gzipped, if there is one."""
     if (exact := path.with_name(name)).is_file():
         return exact
-    return next((file for file in path.parent.iterdir() if file.name.lower() == name.lower()), None)
+    names = name.lower(), f"{name.lower()}.gz"
+    return next(
+        (file for file in sorted(path.parent.iterdir()) if file.name.lower() in names), None
+    )

@@ -9,12 +9,9 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from jobprp_milp.errors import InputError
-from jobprp_milp.formats.benchmarks.foodmart import read_foodmart
-from jobprp_milp.formats.benchmarks.henn import read_henn
-from jobprp_milp.formats.benchmarks.hessler_irnich import read_hessler_irnich
-from jobprp_milp.formats.benchmarks.thesis import read_thesis
+from jobprp_milp.formats.benchmarks.detection import read_benchmark
 from jobprp_milp.formats.cells.sheet import Sheet, is_workbook, text_sheet
-from jobprp_milp.formats.cells.text import FilePath, decode, read_bytes
+from jobprp_milp.formats.cells.text import FilePath, decode, read_bytes, suffix_of
 from jobprp_milp.formats.draft import Draft
 from jobprp_milp.formats.geometry import relocated
 from jobprp_milp.formats.options import ReadOptions
@@ -70,28 +67,19 @@ def _frame_content(source: Any) -> Sheet:
 
 
 def _file_content(path: Path, options: ReadOptions) -> Draft | list[Sheet]:
-    """An instance file's orders; or else tables. Content decides, but for `.ord`: bare numbers."""
+    """An instance file's orders; or else tables."""
     data = read_bytes(path)
     if is_workbook(data):
         from jobprp_milp.formats.cells.workbook import read_tabs
 
         return list(read_tabs(data, path, options.sheet).values())
     decoded = decode(data, path, options.encoding)
-    text, suffix = decoded.text, path.suffix.lower()
-    head = text[:4096].lstrip()
-    if suffix == ".ord":
-        return read_thesis(text, path, options)
-    if suffix in (".lyt", ".toml") or head.startswith("no_aisles_"):
+    text, suffix = decoded.text, suffix_of(path)
+    if suffix == ".toml":
         raise InputError(f"{path}: this is a layout, and has no orders. Give the file of orders.")
-    if suffix == ".json" or re.match(r'\{\s*"', head):
+    if suffix == ".json" or re.match(r'\s*\{\s*"', text):
         return read_instance_json(text, path)
-    if re.match(r"(?i)Order\s+\S+\s+number\s+of\s+articles", head):
-        return read_henn(text, path)
-    if re.search(r"(?im)^\s*(TYPE\s*:\s*Order_batching|(PICKER_CAPACITY|NUM_AISLES)\s*:)", head):
-        return read_hessler_irnich(text, path)
-    if re.search(r"(?im)^\s*//\s*NbLocations", head):
-        return read_foodmart(text, path)
-    return [text_sheet(decoded, path)]
+    return read_benchmark(text, path, options) or [text_sheet(decoded, path)]
 
 
 @contextmanager

@@ -1,9 +1,12 @@
 """Turns a file into text, however it was saved. Every reader starts here."""
 
 import codecs
+import gzip
+import io
 import os
 import re
 import unicodedata
+import zlib
 from pathlib import Path
 from typing import NamedTuple
 
@@ -25,6 +28,7 @@ _WESTERN_PAGES = ("cp1252", "cp850", "mac_roman")
 _WESTERN_LETTERS = frozenset("áàâãäåæçéèêëíìîïñóòôõöøúùûüßœÁÀÂÃÄÅÆÇÉÈÊÍÑÓÔÕÖØÚÜ°ºª€£³²\xa0")
 _STRAY = re.compile("[\udc80-\udcff]")
 _SAMPLE = 2**16
+_GZIP_START = b"\x1f\x8b\x08"
 
 
 class Decoded(NamedTuple):
@@ -40,7 +44,7 @@ def read_text(path: FilePath, encoding: str | None = None) -> str:
 
 
 def read_bytes(path: FilePath) -> bytes:
-    """The content of a file within the limit on size."""
+    """The content of a file within the limit on size, unpacked if it is gzipped."""
     try:
         with Path(path).open("rb") as file:
             size = os.fstat(file.fileno()).st_size
@@ -52,11 +56,31 @@ def read_bytes(path: FilePath) -> bytes:
         raise InputError(f"{path}: this is a folder. Name a file in it.") from None
     except OSError as error:
         raise InputError(f"{path}: cannot be read ({error.strerror}). Check the path.") from None
+    if data.startswith(_GZIP_START) and len(data) <= MAX_BYTES:
+        data = _unpacked(data, path)
     if max(size, len(data)) > MAX_BYTES:
         raise TooLargeError(
             f"{path}: the file is over the limit of {MAX_BYTES // 10**6} MB. Split it into waves."
         )
     return data
+
+
+def suffix_of(path: FilePath) -> str:
+    """The extension that tells a file's kind, in lower case: `.csv` for `LINES.CSV.gz`."""
+    return os.path.splitext(Path(path).name.lower().removesuffix(".gz"))[1]
+
+
+def _unpacked(data: bytes, path: FilePath) -> bytes:
+    """Gzipped `data`, up to a little over the limit on size."""
+    parts, size = [], 0
+    try:
+        with gzip.GzipFile(fileobj=io.BytesIO(data)) as file:
+            while size <= MAX_BYTES and (part := file.read(2**20)):
+                parts.append(part)
+                size += len(part)
+    except (OSError, EOFError, zlib.error):
+        raise InputError(f"{path}: this gzip file is cut off or damaged. Copy it again.") from None
+    return b"".join(parts)
 
 
 def decode(data: bytes, path: FilePath, encoding: str | None = None) -> Decoded:
