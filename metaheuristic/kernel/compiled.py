@@ -8,11 +8,12 @@ import numba
 import numpy as np
 from llvmlite import ir
 from numba import types
-from numba.core import cgutils
+from numba.core import cgutils, sigutils
+from numba.core.ccallback import CFunc
 from numba.extending import intrinsic
 from numpy.typing import NDArray
 
-from metaheuristic.kernel.fingerprint import fingerprint
+from metaheuristic.kernel.cache import disk_cache
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 Bits = NDArray[np.uint64]
@@ -22,22 +23,18 @@ Floats = NDArray[np.float64]
 Pointer = Any
 
 
-def _cached(compiler: Callable[..., Any], function: Any, *signature: Any, **options: Any) -> Any:
-    # The name picks the cache file, so a change to anything that the function calls picks another.
-    function.__qualname__ = f"{function.__name__}_{fingerprint(function.__module__)}"
-    try:
-        return compiler(*signature, cache=True, error_model="numpy", **options)(function)
-    except RuntimeError:  # No cache folder is writable: compile in every process instead.
-        return compiler(*signature, error_model="numpy", **options)(function)
-
-
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls. It releases the GIL and cannot allocate arrays.
 
     Without allocation Numba counts no references, which otherwise costs an atomic operation per
     array and call. Compiled loops ignore Ctrl-C, so a kernel must return within a moment.
     """
-    return _cached(numba.njit, function, nogil=True, _nrt=False, no_cfunc_wrapper=True)
+    cached = disk_cache(function)
+    compiled = numba.njit(nogil=True, _nrt=False, no_cfunc_wrapper=True, error_model="numpy")(
+        function
+    )
+    compiled._cache = cached
+    return compiled
 
 
 def inner(function: Function) -> Function:
@@ -64,7 +61,12 @@ def _inner(function: Function, **options: Any) -> Function:
 @cache
 def c_function(function: Callable[..., Any], signature: Any) -> Any:
     """Compile `function` on first use to a C function, which lives as long as the process."""
-    return _cached(numba.cfunc, function, signature, _nrt=False)
+    cached = disk_cache(function)
+    options = {"_nrt": False, "error_model": "numpy"}
+    compiled = CFunc(function, sigutils.normalize_signature(signature), {}, options)
+    compiled._cache = cached
+    compiled.compile()
+    return compiled
 
 
 @intrinsic
