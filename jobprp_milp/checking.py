@@ -2,12 +2,12 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from itertools import groupby
+from itertools import groupby, pairwise
 
 import numpy as np
 
 from jobprp_milp.errors import InputError, some
-from jobprp_milp.plan import Batch, Plan, stop_names
+from jobprp_milp.plan import Batch, Plan, late_orders, stop_names
 from jobprp_milp.problem import Instance
 from jobprp_milp.scaling import from_units
 
@@ -18,15 +18,29 @@ _PIECE = 128
 
 
 def check(instance: Instance, plan: Plan) -> list[str]:
-    """Everything that is wrong with `plan`; empty if it holds."""
+    """Everything that is wrong with `plan`; empty if it holds. Late orders come first."""
+    faults = plan_faults(instance, plan)
+    if late := late_orders(instance, plan):
+        ends = {order: batch.end for batch in plan.batches for order in batch.orders}
+        dues = {order.id: order.due for order in instance.orders}
+        faults[:0] = [
+            f"order {order} is late: due at {dues[order]} s, back at {ends[order]} s"
+            for order in late
+        ]
+    return faults
+
+
+def plan_faults(instance: Instance, plan: Plan) -> list[str]:
+    """Like `check`, but for the deadlines."""
     if faults := grouping_faults(instance, plan):
         return faults
     groups = _indices(instance, plan)
-    return [
+    faults = [
         f"batch {number} {fault}"
         for number, (batch, group) in enumerate(zip(plan.batches, groups, strict=True), 1)
-        if (fault := _walk_fault(instance, batch, group))
+        if (fault := _walk_fault(instance, batch, group) or _time_fault(instance, batch, group))
     ]
+    return faults or _overlaps(instance, plan)
 
 
 def grouping_faults(instance: Instance, plan: Plan) -> list[str]:
@@ -48,6 +62,12 @@ def grouping_faults(instance: Instance, plan: Plan) -> list[str]:
                 f"batch {number} has load {from_units(load, scale)}, "
                 f"over the capacity of {instance.capacity:g}"
             )
+        for name, loads in instance.further_loads.items():
+            if (load := int(loads.orders[group].sum())) > (loads.capacity or 0) and len(group) > 1:
+                faults.append(
+                    f"batch {number} has {name} {from_units(load, loads.scale)}, "
+                    f"over the limit of {instance.limits[name]:g}"
+                )
         if instance.max_orders is not None and len(group) > instance.max_orders:
             faults.append(f"batch {number} has {len(group)} orders, over {instance.max_orders}")
     return faults
@@ -72,6 +92,10 @@ def _walk_fault(instance: Instance, batch: Batch, group: Sequence[int]) -> str |
     load = from_units(instance.loads.orders[list(group)].sum(), instance.loads.scale)
     if abs(load - batch.load) > _TOLERANCE:
         return f"reports load {batch.load}, but its orders weigh {load}"
+    for name, loads in instance.further_loads.items():
+        load = from_units(loads.orders[list(group)].sum(), loads.scale)
+        if not abs(load - batch.loads.get(name, load)) <= _TOLERANCE:
+            return f"reports {name} {batch.loads[name]}, but its orders have {load}"
     places = {name: place for place, names in stop_names(instance, group).items() for name in names}
     if set(batch.stops) != set(places):
         return "does not stop at exactly its orders' locations"
@@ -82,6 +106,41 @@ def _walk_fault(instance: Instance, batch: Batch, group: Sequence[int]) -> str |
     if not excess >= -_TOLERANCE or (excess > _TOLERANCE and instance.routing == "optimal"):
         return f"reports distance {batch.distance}, but the walk along its stops is {walked}"
     return None
+
+
+def _time_fault(instance: Instance, batch: Batch, group: Sequence[int]) -> str | None:
+    if (timing := instance.timing) is None:
+        return None
+    lines = sum(len(instance.orders[order].lines) for order in group)
+    time = timing.seconds(timing.ticks(round(batch.distance * instance.layout.scale), lines))
+    tolerance = _TOLERANCE * (1 + 1 / (instance.speed or 1))
+    if batch.time is not None and not abs(batch.time - time) <= tolerance:
+        return f"reports time {batch.time}, but takes {time} s"
+    if not instance.crew:
+        return None
+    if batch.picker is None or batch.start is None or batch.end is None:
+        return "has no picker, start or end"
+    if not 1 <= batch.picker <= instance.crew or batch.picker % 1:
+        return f"has picker {batch.picker}, but the pickers are 1 to {instance.crew}"
+    if not batch.start >= 0:
+        return f"starts at {batch.start} s, before the shift"
+    if not abs(batch.end - batch.start - time) <= tolerance:
+        return f"runs from {batch.start} to {batch.end} s, but takes {time} s"
+    return None
+
+
+def _overlaps(instance: Instance, plan: Plan) -> list[str]:
+    if not instance.crew:
+        return []
+    turns = sorted(
+        (batch.picker, batch.start or 0, batch.end or 0, number)
+        for number, batch in enumerate(plan.batches, 1)
+    )
+    return [
+        f"batch {later} starts at {start} s, but picker {picker} is on batch {number} until {end} s"
+        for (picker, _, end, number), (same, start, _, later) in pairwise(turns)
+        if picker == same and start < end - _TOLERANCE
+    ]
 
 
 def _walk_length(instance: Instance, places: Sequence[int]) -> int:

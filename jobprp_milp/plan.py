@@ -1,10 +1,12 @@
 """Plans and results."""
 
-from collections.abc import Sequence
+import math
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from jobprp_milp.problem import Instance
+from jobprp_milp.problem.timing import GRACE, tidy
 from jobprp_milp.scaling import from_units
 from jobprp_milp.warehouse.layout import Tour
 
@@ -20,7 +22,15 @@ class Batch:
     load: float
     distance: float
     stops: tuple[str, ...]  # the locations in walking order, without the depot
-    oversize: bool = False  # a single order that is heavier than the capacity
+    oversize: bool = False  # a single order that is over one of the cart's limits
+    loads: Mapping[str, float] = field(default_factory=dict, hash=False)  # by further limit
+    time: float | None = None  # seconds; None without a speed
+    picker: int | None = None  # from 1; None, like the next two, without pickers or deadlines
+    start: float | None = None  # seconds from the shift's start
+    end: float | None = None
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update({"loads": {}} | state)  # Pickles of 1.0.0 have none.
 
 
 @dataclass(frozen=True)
@@ -34,9 +44,20 @@ class Plan:
         """The total walk."""
         return round(sum(batch.distance for batch in self.batches), 9)
 
+    @property
+    def time(self) -> float | None:
+        """The sum of the batches' times, in seconds."""
+        times = [batch.time for batch in self.batches if batch.time is not None]
+        return tidy(math.fsum(times)) if times else None
+
+    @property
+    def makespan(self) -> float | None:
+        """When the last batch is back, in seconds from the shift's start."""
+        return max((batch.end for batch in self.batches if batch.end is not None), default=None)
+
 
 class Progress(NamedTuple):
-    """The state of a run at one moment."""
+    """The state of a run at one moment. Under the time objective, both figures are seconds."""
 
     seconds: float
     distance: float | None  # None before the first plan
@@ -50,7 +71,10 @@ class Progress(NamedTuple):
 
 @dataclass(frozen=True, repr=False)
 class Result:
-    """A plan with a proven bound: no plan for the instance is shorter than `lower_bound`."""
+    """A plan with a proven bound: no plan for the instance is shorter than `lower_bound`.
+
+    Where this plan keeps the deadlines, the bounds speak of the plans that do, and else of all.
+    """
 
     instance: Instance
     plan: Plan
@@ -61,6 +85,10 @@ class Result:
     fifo_distance: float  # orders in file order, next cart when full, under the same routing
     trace: tuple[Progress, ...] = ()  # improvements of the plan and of the bound
     details: dict[str, Any] = field(default_factory=dict)  # JSON data that depends on the method
+    time_bound: float | None = None  # no plan takes fewer seconds; None without a speed
+    fifo_time: float | None = None
+    late: tuple[str, ...] = ()  # the orders that are back after their due time, earliest due first
+    lateness_proven: bool = False  # no plan keeps all the deadlines
 
     @property
     def distance(self) -> float:
@@ -68,14 +96,36 @@ class Result:
         return self.plan.distance
 
     @property
+    def time(self) -> float | None:
+        """The sum of the batches' times, in seconds; None without a speed."""
+        return self.plan.time
+
+    @property
+    def objective(self) -> str:
+        """What was minimised: `distance` or `time`."""
+        return self.instance.objective
+
+    @property
+    def value(self) -> float:
+        """The plan's distance or time, whichever is the objective."""
+        return (self.time or 0) if self.objective == "time" else self.distance
+
+    @property
+    def bound(self) -> float:
+        """The bound on `value`."""
+        return (self.time_bound or 0) if self.objective == "time" else self.lower_bound
+
+    @property
     def gap(self) -> float:
-        """(distance - bound) / distance."""
-        return relative_gap(self.distance, self.lower_bound)
+        """(value - bound) / value."""
+        return relative_gap(self.value, self.bound)
 
     @property
     def status(self) -> str:
-        """`optimal` where the bound meets the distance, else `feasible`."""
-        return "optimal" if self.lower_bound >= self.distance else "feasible"
+        """`late` where an order is, `optimal` where the bound meets the value, else `feasible`."""
+        if self.late:
+            return "late"
+        return "optimal" if self.bound >= self.value else "feasible"
 
     @property
     def saving(self) -> float:
@@ -95,8 +145,11 @@ class Result:
         return pick_frame(self)
 
     def __repr__(self) -> str:
+        timed = "" if self.time is None else f"time={self.time}, time_bound={self.time_bound}, "
+        late = f"late={len(self.late)}, " if self.late else ""
         return (
-            f"Result({self.status}, distance={self.distance}, lower_bound={self.lower_bound}, "
+            f"Result({self.status}, {late}{timed}"
+            f"distance={self.distance}, lower_bound={self.lower_bound}, "
             f"gap={self.gap:.2%}, batches={len(self.plan.batches)}, saving={self.saving:.1%}, "
             f"method={self.method!r}, seconds={self.seconds:.2f})"
         )
@@ -121,21 +174,35 @@ def route(instance: Instance, groups: Sequence[Sequence[int]], seconds: float = 
 
 def to_plan(instance: Instance, groups: Sequence[Sequence[int]], tours: Sequence[Tour]) -> Plan:
     """The plan in which each group of order indices walks its tour."""
-    layout, loads = instance.layout, instance.loads
-    weights = loads.orders.tolist()
-    batches = []
+    scale, timing, batches = instance.layout.scale, instance.timing, []
+    weights, oversize = instance.loads.orders.tolist(), {order.id for order in instance.oversize}
     for group, tour in zip(groups, tours, strict=True):
-        named = stop_names(instance, group)
-        load = sum(weights[order] for order in group)
+        named, orders = stop_names(instance, group), [instance.orders[order] for order in group]
+        lines = sum(len(order.lines) for order in orders)
         batch = Batch(
-            orders=tuple(instance.orders[order].id for order in group),
-            load=from_units(load, loads.scale),
-            distance=from_units(tour.length, layout.scale),
+            orders=tuple(order.id for order in orders),
+            load=from_units(sum(weights[order] for order in group), instance.loads.scale),
+            distance=from_units(tour.length, scale),
             stops=tuple(name for place in tour.places for name in sorted(named[place])),
-            oversize=loads.capacity is not None and load > loads.capacity,
+            oversize=any(order.id in oversize for order in orders),
+            loads={
+                name: from_units(loads.orders[list(group)].sum(), loads.scale)
+                for name, loads in instance.further_loads.items()
+            },
+            time=timing.seconds(timing.ticks(tour.length, lines)) if timing else None,
         )
         batches.append(batch)
     return Plan(tuple(batches))
+
+
+def late_orders(instance: Instance, plan: Plan) -> tuple[str, ...]:
+    """The orders whose batch is back after their due time, earliest due first."""
+    if not instance.has_deadlines:
+        return ()
+    ends = {order: batch.end or 0 for batch in plan.batches for order in batch.orders}
+    dues = {order.id: order.due for order in instance.orders if order.due is not None}
+    late = [order for order, due in dues.items() if ends.get(order, 0) > due + GRACE]
+    return tuple(sorted(late, key=dues.__getitem__))
 
 
 def stop_names(instance: Instance, group: Sequence[int]) -> dict[int, set[str]]:

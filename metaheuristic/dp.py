@@ -14,7 +14,7 @@ import numpy as np
 
 from metaheuristic.fifo import fifo
 from metaheuristic.kernel.compiled import Ints
-from metaheuristic.kernel.problem import Problem
+from metaheuristic.kernel.problem import Problem, subset
 
 #: A row of the table has at most about this many bits. Finer weights are rounded up to fit.
 MOST_BITS = 2**20
@@ -67,8 +67,8 @@ def two_level_dp(problem: Problem, should_stop: Callable[[], bool] = lambda: Fal
         assignment[batch] = number
         if should_stop():
             break
-    left = assignment < 0
-    assignment[left] = assignment.max() + 1 + fifo(problem._replace(weights=problem.weights[left]))
+    left = np.flatnonzero(assignment < 0)
+    assignment[left] = assignment.max() + 1 + fifo(subset(problem, left))
     return assignment
 
 

@@ -3,16 +3,22 @@
 import numpy as np
 
 from metaheuristic.kernel.compiled import Ints
-from metaheuristic.kernel.problem import Problem
+from metaheuristic.kernel.problem import Problem, all_loads
 
 
 def fifo(problem: Problem) -> Ints:
     """Take the orders as they come, and the next cart when one does not fit."""
-    assignment = np.empty(len(problem.weights), np.int64)
-    batch = load = size = 0
-    for order, weight in enumerate(problem.weights.tolist()):
-        if load + weight > problem.capacity or size == problem.max_orders:
-            batch, load, size = batch + 1, 0, 0
-        assignment[order] = batch
-        load, size = load + weight, size + 1
-    return assignment
+    loads, limits = all_loads(problem)
+    totals = np.cumsum(np.vstack([np.zeros_like(limits), loads]), axis=0).T
+    # For each order, the first one that a cart which starts with it has no room for.
+    beyond = np.min(
+        [
+            np.searchsorted(total, total[:-1] + limit, side="right") - 1
+            for total, limit in zip(totals, limits, strict=True)
+        ],
+        axis=0,
+    ).tolist()
+    opens, first = np.zeros(len(beyond), np.int64), 0
+    while first < len(beyond):
+        opens[first], first = 1, max(beyond[first], first + 1)
+    return np.cumsum(opens) - 1

@@ -38,7 +38,8 @@ def random_orders(rng, layout, count, most):
 def problem_of(encoding, cost=None):
     bits = encoding.bits
     weights = np.ones(len(bits), np.int64)
-    return Problem(bits, weights, 9, 9, encoding.step, cost or encoding.cost, bits[0].copy())
+    cost, further = cost or encoding.cost, np.zeros((len(bits), 0), np.int64)
+    return Problem(bits, weights, 9, 9, encoding.step, cost, bits[0].copy(), further, further[0])
 
 
 def one_at_a_time(problem):

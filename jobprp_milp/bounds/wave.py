@@ -9,7 +9,7 @@ import numpy as np
 from jobprp_milp.bounds.leaders import Leaders, new_prices, total_gain
 from metaheuristic.kernel.compiled import Floats
 from metaheuristic.kernel.pairs import pair_lengths
-from metaheuristic.kernel.problem import Problem, fork, most_in_cart, single_costs
+from metaheuristic.kernel.problem import Problem, fork, most_in_cart, single_costs, subset
 
 #: The lists of partners have this many entries at most: each, and in all.
 _MOST_PARTNERS, _MOST_ENTRIES = 1_000, 8_000_000
@@ -78,9 +78,7 @@ def wave_bound(
 
 def warm_up_wave_bound(problem: Problem) -> None:
     """Compile or load the kernels of `wave_bound`."""
-    problem, leaders = _unlisted(
-        problem._replace(bits=problem.bits[:1], weights=problem.weights[:1])
-    )
+    problem, leaders = _unlisted(subset(problem, np.arange(1)))
     pair_lengths(problem, problem.bits, problem.bits, np.zeros(1, np.int64))
     total_gain(leaders, new_prices(leaders.singles.copy()))
 
@@ -96,7 +94,7 @@ def _unlisted(problem: Problem) -> tuple[Problem, Leaders]:
     """The orders with the longest own tour first, as leaders of whose pairs nothing is known."""
     singles = single_costs(problem)
     rows, orders = np.argsort(-singles, kind="stable"), len(singles)
-    problem = problem._replace(bits=problem.bits[rows], weights=problem.weights[rows])
+    problem = subset(problem, rows)
     shape = orders, min(orders, _MOST_PARTNERS, _MOST_ENTRIES // orders)
     own, counts = singles[rows].astype(float), np.zeros(orders, np.int64)
     partners, lengths = np.zeros(shape, np.int32), np.zeros(shape)

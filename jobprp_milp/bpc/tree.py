@@ -18,7 +18,7 @@ from jobprp_milp.bpc.lp.cuts import separate
 from jobprp_milp.bpc.lp.master import units_of
 from jobprp_milp.bpc.node import Node, root
 from metaheuristic.kernel.compiled import Ints
-from metaheuristic.kernel.problem import Problem, fork
+from metaheuristic.kernel.problem import Problem, fork, subset
 
 #: The LP's dense inverse takes too long beyond this many orders.
 MAX_ORDERS = 1_000
@@ -126,7 +126,7 @@ class Tree:
 def warm_up(problem: Problem) -> None:
     """Compile or load the kernels, by pricing and cutting three copies of an order."""
     rows = np.zeros(3, np.int64)
-    tiny = problem._replace(bits=problem.bits[rows], weights=rows + 1, capacity=2, max_orders=2)
+    tiny = subset(problem, rows)._replace(weights=rows + 1, capacity=2, max_orders=2)
     tree = Tree(tiny, np.arange(3), 1e6, lambda _plan: None)
     context = tree.context(np.random.default_rng(0), lambda _context: None)
     lp = Generation(context, tree.root)

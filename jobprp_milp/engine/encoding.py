@@ -1,5 +1,6 @@
 """Turns an instance into the plain arrays that the searches work on."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -21,21 +22,42 @@ def to_arrays(instance: Instance) -> Arrays:
     encoding = instance.layout.encode([order.places for order in instance.orders], instance.routing)
     count = len(instance.orders)
     max_orders = int(min(instance.max_orders or count, count))
-    weights, capacity = _weights(instance, max_orders)
-    scratch = np.zeros(encoding.bits.shape[1], np.uint64)
+    (weights, capacity), *further = _binding(instance, max_orders)
+    costs, scratch = instance.costs, np.zeros(encoding.bits.shape[1], np.uint64)
+    loads = np.empty((count, len(further)), np.int64)
+    for column, (amounts, _) in enumerate(further):
+        loads[:, column] = amounts
     problem = Problem(
-        encoding.bits, weights, capacity, max_orders, encoding.step, encoding.cost, scratch
+        encoding.bits,
+        weights,
+        capacity,
+        max_orders,
+        math.gcd(costs.rate * encoding.step, costs.setup),
+        encoding.cost,
+        scratch,
+        loads,
+        np.array([limit for _, limit in further], np.int64),
+        costs.rate,
+        costs.setup,
     )
     if encoding.lower is None:
         return Arrays(problem, problem)
     return Arrays(problem, problem._replace(cost=encoding.lower, scratch=scratch.copy()))
 
 
-def _weights(instance: Instance, max_orders: int) -> tuple[Ints, int]:
+def _binding(instance: Instance, max_orders: int) -> list[tuple[Ints, int]]:
+    """The limits that a batch could break, the tightest first. If there is none, the seats."""
+    binding = [
+        _smallest(weights, capacity)
+        for weights, capacity, _ in (instance.loads, *instance.further_loads.values())
+        if capacity is not None and np.sort(weights)[-max_orders:].sum() > capacity
+    ]
+    binding.sort(key=lambda limit: -limit[0].sum() / limit[1])
+    return binding or [(np.ones(len(instance.orders), np.int64), max_orders)]
+
+
+def _smallest(weights: Ints, capacity: int) -> tuple[Ints, int]:
     """The smallest whole weights and capacity that allow the same batches."""
-    weights, capacity, _ = instance.loads
-    if capacity is None or np.sort(weights)[-max_orders:].sum() <= capacity:
-        return np.ones(len(weights), np.int64), max_orders
     oversize = weights > capacity
     divisor = int(np.gcd.reduce(weights[~oversize])) or max(capacity, 1)
     weights, capacity = weights // divisor, capacity // divisor

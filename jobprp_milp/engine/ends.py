@@ -3,7 +3,8 @@
 import math
 
 from jobprp_milp.bounds.wave import quick_bound
-from jobprp_milp.checking import check
+from jobprp_milp.checking import plan_faults
+from jobprp_milp.engine.rota import with_pickers
 from jobprp_milp.engine.run import OnProgress, Run
 from jobprp_milp.plan import Plan, Result, route
 from jobprp_milp.problem import Instance
@@ -33,8 +34,7 @@ def begin(instance: Instance, settings: Settings, progress: OnProgress | None = 
     run.raise_bound(quick_bound(run.relaxed))
     per_length = (run.elapsed - began) / len(instance.orders)
     walks = _LENGTHS_PER_WALK * per_length * least_batches(run.problem)
-    lines = sum(len(order.lines) for order in instance.orders)
-    run.reserve = _SECONDS_PER_LINE * lines + walks + _routing_seconds(run)
+    run.reserve = _SECONDS_PER_LINE * instance.line_count + walks + _routing_seconds(run)
     return run
 
 
@@ -44,16 +44,16 @@ def finish(run: Run, start: Plan | None = None) -> Result:
     queue = fifo(run.problem)
     seconds = 0.0 if run.halted else _routing_seconds(run)
     plan = route(instance, to_groups(queue if run.best is None else run.best), seconds)
+    plan = with_pickers(instance, plan)
+    is_fifo = run.best is None or bool((run.best == queue).all())
     # Where tours are heuristic, the start or the ILP may know shorter walks than the router finds.
     for known in (start, run.walks):
-        if known is not None and known.distance < plan.distance and not check(instance, known):
-            plan = known
-    if faults := check(instance, plan):
+        if known is not None and run.cost_of(known) < run.cost_of(plan):
+            known = with_pickers(instance, known)
+            plan = plan if plan_faults(instance, known) else known
+    if faults := plan_faults(instance, plan):
         raise AssertionError(f"the method made a wrong plan: {faults[0]}")
-    is_fifo = run.best is None or bool((run.best == queue).all())
-    scale = instance.layout.scale
-    fifo_cost = round(plan.distance * scale) if is_fifo else assignment_cost(run.problem, queue)
-    return run.result(plan, fifo_cost)
+    return run.result(plan, run.cost_of(plan) if is_fifo else assignment_cost(run.problem, queue))
 
 
 def _routing_seconds(run: Run) -> float:

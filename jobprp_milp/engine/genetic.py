@@ -6,7 +6,6 @@ from jobprp_milp.engine.encoding import to_arrays
 from jobprp_milp.engine.run import Run
 from jobprp_milp.errors import TooLargeError
 from jobprp_milp.problem import Instance
-from jobprp_milp.scaling import from_units
 from jobprp_milp.settings import Settings
 from metaheuristic.gga import GGA, bytes_needed, warm_up
 
@@ -44,5 +43,4 @@ def evolve(run: Run) -> None:
             run.offer(gga.best)
     if gga.best_cost is None:
         run.offer(gga.best)
-    scale = run.instance.layout.scale
-    run.details["generations"] = [from_units(value, scale) for value in gga.best_values]
+    run.details["generations"] = [run.instance.costs.value(cost) for cost in gga.best_values]

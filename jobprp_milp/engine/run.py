@@ -9,9 +9,9 @@ from contextlib import contextmanager
 from typing import Any
 
 from jobprp_milp.engine.encoding import to_arrays
-from jobprp_milp.plan import Plan, Progress, Result
+from jobprp_milp.engine.figures import bound_figures, fifo_figures, plan_length
+from jobprp_milp.plan import Plan, Progress, Result, late_orders
 from jobprp_milp.problem import Instance
-from jobprp_milp.scaling import from_units
 from jobprp_milp.settings import Settings
 from metaheuristic.kernel.compiled import Ints
 from metaheuristic.kernel.problem import assignment_cost, fork, is_feasible
@@ -26,7 +26,7 @@ _ECHO_SECONDS = 0.3
 class Run:
     """A method offers plans, raises the bound and asks `should_stop`, from any thread.
 
-    Costs and bounds are whole units of 1 / `instance.layout.scale`. The clock starts here.
+    Costs and bounds are the whole numbers of `instance.costs`. The clock starts here.
     """
 
     def __init__(
@@ -62,7 +62,7 @@ class Run:
         return max(0.0, self.settings.seconds - self.reserve - self.elapsed)
 
     def offer(self, assignment: Ints, cost: int | None = None) -> bool:
-        """Keep a plan if it is the best so far. Give `cost` only as the length of known walks."""
+        """Keep a plan if it is the best so far. Give `cost` only as that of known walks."""
         with self._lock:
             if not is_feasible(self._judge, assignment):
                 raise AssertionError("a method offered a plan that breaks the cart's limits")
@@ -84,24 +84,32 @@ class Run:
         """Whether the method must return now."""
         return self._stop_reason() is not None
 
+    def cost_of(self, plan: Plan) -> int:
+        """The cost of a routed plan."""
+        length = plan_length(self.instance, plan)
+        return self.problem.rate * length + self.problem.setup * len(plan.batches)
+
     def result(self, plan: Plan, fifo_cost: int) -> Result:
         """The run's result, given its best plan as routed."""
-        scale = self.instance.layout.scale
-        self.best_cost = round(plan.distance * scale)
+        instance, self.best_cost = self.instance, self.cost_of(plan)
         if self.bound > self.best_cost:
             raise AssertionError(f"the bound {self.bound} is above a plan of {self.best_cost}")
         self._record()
-        proven = self.bound == self.best_cost
+        least = bound_figures(instance, self.relaxed, self.bound, plan)
+        baseline = fifo_figures(instance, self.problem, fifo_cost)
         return Result(
-            instance=self.instance,
+            instance=instance,
             plan=plan,
-            lower_bound=plan.distance if proven else from_units(self.bound, scale),
+            lower_bound=least.distance,
             method=self.settings.method,
             seconds=self.elapsed,
             stopped_by=self._stop_reason() or "finished",
-            fifo_distance=from_units(fifo_cost, scale),
+            fifo_distance=baseline.distance,
             trace=tuple(self._trace),
             details=self.details,
+            time_bound=least.time,
+            fifo_time=baseline.time,
+            late=late_orders(instance, plan),
         )
 
     @contextmanager
@@ -132,14 +140,15 @@ class Run:
             return "proof"
         if self.halted:
             return self.halted
-        if self.bound >= self.best_cost * (1 - self.settings.gap):
+        picking = self.instance.costs.constant / self.instance.costs.unit
+        if self.bound + picking >= (self.best_cost + picking) * (1 - self.settings.gap):
             return "gap"
         return "time limit" if self.remaining <= 0 else None
 
     def _record(self) -> None:
-        scale = self.instance.layout.scale
-        distance = None if self.best_cost == math.inf else from_units(int(self.best_cost), scale)
-        now = Progress(self.elapsed, distance, from_units(self.bound, scale))
+        costs = self.instance.costs
+        value = None if self.best_cost == math.inf else costs.value(int(self.best_cost))
+        now = Progress(self.elapsed, value, costs.value(self.bound))
         spacing = _TRACE_SPACING + now.seconds / 100
         if len(self._trace) > 2 and now.seconds - self._trace[-2].seconds < spacing:
             self._trace.pop()

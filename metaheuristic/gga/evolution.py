@@ -24,7 +24,7 @@ from metaheuristic.gga.operators import (
 )
 from metaheuristic.kernel.compiled import Ints, inner, kernel
 from metaheuristic.kernel.memo import new_memo
-from metaheuristic.kernel.problem import Problem
+from metaheuristic.kernel.problem import Problem, subset
 
 _SLICE_SECONDS = 0.01
 _MOST_GENERATIONS_IN_A_SLICE = 256
@@ -82,7 +82,7 @@ class GGA:
         """The fittest individual's assignment. An unfinished first one is completed by FIFO."""
         assignment = to_batches(self._population, self._ranks.ranking[0])
         left = assignment < 0
-        rest = self._problem._replace(weights=self._problem.weights[left])
+        rest = subset(self._problem, np.flatnonzero(left))
         assignment[left] = assignment.max() + 1 + fifo(rest)
         return assignment
 
@@ -113,7 +113,7 @@ def bytes_needed(orders: int, population: int, parents: int) -> int:
 
 def warm_up(problem: Problem) -> None:
     """Compile or load the kernels."""
-    first = problem._replace(bits=problem.bits[:1], weights=problem.weights[:1])
+    first = subset(problem, np.arange(1))
     run = GGA(first, np.random.default_rng(0), population=2, parents=2, generations=1)
     while not run.finished:
         run.advance()

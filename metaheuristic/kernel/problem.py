@@ -52,7 +52,10 @@ def batch_cost(
 
 
 class Problem(NamedTuple):
-    """Orders to group. One thread uses it at a time: give each its own `fork`."""
+    """Orders to group. One thread uses it at a time: give each its own `fork`.
+
+    A batch's *length* is its cost under the objective: `rate` times its walk, plus `setup`.
+    """
 
     bits: Bits  # [order, word]
     weights: Ints  # none above the capacity; may be 0
@@ -61,6 +64,10 @@ class Problem(NamedTuple):
     step: int  # every tour length is a multiple of it
     cost: BatchCost
     scratch: Bits  # [word], used by `tour_lengths`
+    loads: Ints  # [order, further limit], none above its limit; no columns where there are none
+    limits: Ints  # [further limit]
+    rate: int = 1
+    setup: int = 0
 
 
 def fork(problem: Problem) -> Problem:
@@ -69,10 +76,26 @@ def fork(problem: Problem) -> Problem:
     return problem._replace(cost=cost, scratch=problem.scratch.copy())
 
 
+def subset(problem: Problem, rows: Ints) -> Problem:
+    """The problem of the orders `rows`, in that sequence. It shares the scratch space."""
+    return problem._replace(
+        bits=problem.bits[rows], weights=problem.weights[rows], loads=problem.loads[rows]
+    )
+
+
+def all_loads(problem: Problem) -> tuple[Ints, Ints]:
+    """The cart's rules as one table: what each order takes, [order, rule], and what a cart has.
+
+    A batch is allowed if its rows add up to no more. The rules are weight, seats, further limits.
+    """
+    loads = np.column_stack([problem.weights, np.ones_like(problem.weights), problem.loads])
+    return loads, np.append([problem.capacity, problem.max_orders], problem.limits)
+
+
 def least_batches(problem: Problem) -> int:
-    """The fewest batches that total load and the limit on orders allow."""
-    by_load = -(-int(problem.weights.sum()) // problem.capacity)
-    return max(by_load, -(-len(problem.weights) // problem.max_orders))
+    """The fewest batches that the total of each load allows."""
+    loads, limits = all_loads(problem)
+    return int((-(-loads.sum(axis=0) // limits)).max())
 
 
 def most_in_cart(problem: Problem, weights: Ints | None = None) -> int:
@@ -84,8 +107,13 @@ def most_in_cart(problem: Problem, weights: Ints | None = None) -> int:
 
 @inlined
 def tour_length(problem: Problem, bits: Bits) -> int:
-    """The tour length of a contiguous bit set."""
-    return call_address(problem.cost.one, (bits, problem.cost.data))
+    """The tour length of a contiguous bit set; 0 for the empty one."""
+    length = problem.rate * call_address(problem.cost.one, (bits, problem.cost.data))
+    if problem.setup:
+        for word in range(len(bits)):
+            if bits[word]:
+                return length + problem.setup
+    return length
 
 
 @inner
@@ -96,6 +124,9 @@ def tour_lengths(problem: Problem, base: Bits, table: Bits, rows: Ints, out: Int
         call_address(
             problem.cost.many, (base, table, words, rows, len(rows), problem.cost.data, out)
         )
+        if problem.setup or problem.rate != 1:
+            for index in range(len(rows)):
+                out[index] = problem.rate * out[index] + problem.setup
         return
     for index in range(len(rows)):
         for word in range(words):
@@ -145,13 +176,11 @@ def assignment_cost(problem: Problem, assignment: Ints) -> int:
 
 
 def is_feasible(problem: Problem, assignment: Ints) -> bool:
-    """Whether every order is in a batch and every batch keeps both limits."""
+    """Whether every order is in a batch and every batch keeps all limits."""
     if len(assignment) != len(problem.weights) or assignment.min() < 0:
         return False
-    loads = np.zeros(assignment.max() + 1, np.int64)
-    np.add.at(loads, assignment, problem.weights)
-    sizes = np.bincount(assignment)
-    return bool(loads.max() <= problem.capacity and sizes.max() <= problem.max_orders)
+    (loads, limits), (members, starts) = all_loads(problem), batches_of(assignment)
+    return bool((np.add.reduceat(loads[members], starts[:-1]) <= limits).all())
 
 
 def to_groups(assignment: Ints) -> list[list[int]]:

@@ -14,6 +14,7 @@ from metaheuristic.kernel.problem import (
     fork,
     least_batches,
     single_costs,
+    subset,
 )
 from metaheuristic.search.annealer import Found, renumbered
 from metaheuristic.search.board import Board
@@ -57,7 +58,7 @@ class Search:
         self._singles = single_costs(self._problem)
         longest_first = np.argsort(-self._singles, kind="stable")
         first = np.empty_like(longest_first)
-        first[longest_first] = fifo(problem._replace(weights=problem.weights[longest_first]))
+        first[longest_first] = fifo(subset(problem, longest_first))
         self._board = Board(Found(first, assignment_cost(self._problem, first)))
         if start is not None:
             self.adopt(start)
@@ -163,6 +164,5 @@ class Search:
 
 def warm_up(problem: Problem) -> None:
     """Compile or load the kernels."""
-    rows = np.zeros(3, np.int64)
-    tiny = problem._replace(bits=problem.bits[rows], weights=problem.weights[rows])
+    tiny = subset(problem, np.zeros(3, np.int64))
     Search(tiny, np.random.default_rng(0)).advance(_WARM_UP_ITERATIONS)

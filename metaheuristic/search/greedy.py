@@ -6,7 +6,7 @@ import numpy as np
 
 from metaheuristic.fifo import fifo
 from metaheuristic.kernel.compiled import Bits, Floats, Ints, inlined, kernel
-from metaheuristic.kernel.problem import Problem, tour_lengths
+from metaheuristic.kernel.problem import Problem, subset, tour_lengths
 from metaheuristic.search.worker import Job, Worker
 
 _BATCH, _LOAD, _SIZE, _PLACED = range(4)
@@ -41,7 +41,7 @@ class Greedy:
             worker.charge(pairs=_place(self._problem, line, count, worker.pairs_per_slice))
             yield
         rest = line.queue[count:]
-        waiting = self._problem._replace(weights=self._problem.weights[rest])
+        waiting = subset(self._problem, rest)
         line.assignment[rest] = line.cart[_BATCH] + 1 + fifo(waiting)
         return line.assignment.copy()
 

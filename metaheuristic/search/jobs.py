@@ -5,7 +5,7 @@ from itertools import count
 import numpy as np
 
 from metaheuristic.kernel.compiled import Ints
-from metaheuristic.kernel.problem import batches_of
+from metaheuristic.kernel.problem import batches_of, subset
 from metaheuristic.search.annealer import FIRST_PRICE, Annealer, Found
 from metaheuristic.search.board import Board
 from metaheuristic.search.schedule import Schedule, temperature_unit
@@ -59,7 +59,7 @@ def anneal_parts(
     """Anneal each part of the current plan on its own, at one temperature."""
     whole = worker.problem
     for orders in parts:
-        problem = whole._replace(bits=whole.bits[orders], weights=whole.weights[orders])
+        problem = subset(whole, orders)
         annealer = Annealer(worker, problem, _PART_MEMO_LOG2)
         numbers, assignment = np.unique(board.current.assignment[orders], return_inverse=True)
         annealer.start(assignment, board.prices[worker])

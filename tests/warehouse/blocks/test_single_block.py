@@ -30,7 +30,8 @@ def random_layout(rng):
 
 def problem_of(layout, orders):
     bits, cost, step, _ = encode(layout.grid, orders)
-    return Problem(bits, np.ones(len(orders), np.int64), 9, 9, step, cost, bits[0].copy())
+    weights, further = np.ones(len(orders), np.int64), np.zeros((len(orders), 0), np.int64)
+    return Problem(bits, weights, 9, 9, step, cost, bits[0].copy(), further, further[0])
 
 
 @pytest.mark.parametrize("seed", range(60))

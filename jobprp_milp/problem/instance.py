@@ -1,0 +1,191 @@
+"""An instance: orders, a warehouse, a cart and a shift."""
+
+import datetime
+import math
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from itertools import chain
+from typing import Any
+
+import numpy as np
+
+from jobprp_milp.errors import InputError, TooLargeError, some
+from jobprp_milp.problem.loads import MAX_TOTAL_LOAD, Loads, whole_loads
+from jobprp_milp.problem.orders import Order
+from jobprp_milp.problem.timing import Costs, Timing, time_costs, whole_timing
+from jobprp_milp.problem.validation import due_faults, limit_faults, time_faults
+from jobprp_milp.source import Source
+from jobprp_milp.warehouse.layout import ROUTINGS, Layout
+
+
+@dataclass(frozen=True)
+class Instance:
+    """Orders to batch in one warehouse.
+
+    A cart takes `capacity` load, `max_orders` orders, and `limits` of the orders' further `loads`;
+    one of the three is enough. With `oversize_alone`, an order that is over a limit gets a batch
+    of its own instead of being an error. With a `speed`, every batch has a time.
+    """
+
+    orders: Sequence[Order] = field(repr=False)
+    layout: Layout = field(repr=False)
+    capacity: float | None = None
+    max_orders: int | None = None
+    routing: str = "optimal"
+    oversize_alone: bool = False
+    name: str = ""
+    source: Source = field(default=Source(), repr=False, compare=False)
+    limits: Mapping[str, float] = field(default_factory=dict, hash=False)
+    speed: float | None = None  # distance per second
+    pick_time: float = 0  # seconds per line
+    setup_time: float = 0  # seconds per batch
+    pickers: int | None = None  # where orders are due, None is one
+    objective: str = "distance"  # or "time", the sum of the batches' times
+    #: Only for showing times as a clock does.
+    shift_start: datetime.datetime | datetime.time | None = None
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "orders", tuple(self.orders))
+        object.__setattr__(self, "limits", dict(self.limits or {}))
+        self._check_cart()
+        self._check_orders()
+        self._check_shift()
+        if self.routing not in ROUTINGS:
+            raise self._error(f"unknown routing {self.routing!r}. Use {', '.join(ROUTINGS)}.")
+        self.layout.check_routing(self.routing)
+        if not self.oversize_alone:
+            self._check_sizes()
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update({"limits": {}} | state)  # Pickles of 1.0.0 have none.
+
+    def truncate(self, first: int, capacity: float | None = None) -> "Instance":
+        """The first orders only, and optionally another capacity (thesis, section 7.2)."""
+        if first < 1:
+            raise self._error(f"cannot keep the first {first} orders. Keep at least one.")
+        capacity = self.capacity if capacity is None else capacity
+        return replace(self, orders=self.orders[:first], capacity=capacity)
+
+    @cached_property
+    def places(self) -> list[int]:
+        """The places that some order needs, ascending."""
+        return sorted({line.place for order in self.orders for line in order.lines})
+
+    @cached_property
+    def place_names(self) -> dict[int, str]:
+        """The layout's own name for each of `places`."""
+        return {place: self.layout.place_name(place) for place in self.places}
+
+    @cached_property
+    def loads(self) -> Loads:
+        """The loads as whole numbers. All tests against the capacity use these."""
+        return whole_loads([order.load for order in self.orders], self.capacity)
+
+    @cached_property
+    def further_loads(self) -> dict[str, Loads]:
+        """Like `loads`, for each of `limits`."""
+        return {
+            name: whole_loads([order.loads[name] for order in self.orders], limit)
+            for name, limit in self.limits.items()
+        }
+
+    @cached_property
+    def oversize(self) -> list[Order]:
+        """The orders that are over the capacity, or over another limit."""
+        over = {i for loads in (self.loads, *self.further_loads.values()) for i in _over(loads)}
+        return [self.orders[index] for index in sorted(over)]
+
+    @cached_property
+    def line_count(self) -> int:
+        """The lines of all orders."""
+        return sum(len(order.lines) for order in self.orders)
+
+    @cached_property
+    def has_deadlines(self) -> bool:
+        """Whether some order is due."""
+        return any(order.due is not None for order in self.orders)
+
+    @property
+    def crew(self) -> int:
+        """The pickers that batches are given to; 0 where a plan has no schedule."""
+        return int(self.pickers or self.has_deadlines)
+
+    @cached_property
+    def timing(self) -> Timing | None:
+        """A batch's time in whole numbers; None without a speed."""
+        if self.speed is None:
+            return None
+        return whole_timing(self.speed * self.layout.scale, self.pick_time, self.setup_time)
+
+    @cached_property
+    def costs(self) -> Costs:
+        """The objective in whole numbers."""
+        if self.objective == "time" and self.timing:
+            return time_costs(self.timing, self.line_count)
+        return Costs(rate=1, setup=0, unit=1, constant=0, scale=int(self.layout.scale))
+
+    def _error(self, message: str) -> InputError:
+        return InputError(f"{self.name}: {message}" if self.name else message)
+
+    def _check_cart(self) -> None:
+        if self.capacity is None and self.max_orders is None and not self.limits:
+            raise self._error(
+                "the cart has no limit. Give --capacity, --max-orders or both, or a --limit."
+            )
+        if self.capacity is not None and not 0 < self.capacity < math.inf:
+            raise self._error(f"the capacity is {self.capacity:g}. Give a number above 0.")
+        if self.max_orders is not None and (self.max_orders < 1 or self.max_orders % 1):
+            raise self._error(f"--max-orders is {self.max_orders}. Give a whole number from 1.")
+
+    def _check_orders(self) -> None:
+        if not self.orders:
+            raise self._error("there are no orders.")
+        ids = Counter(order.id for order in self.orders)
+        if repeated := [str(name) for name, count in ids.items() if count > 1]:
+            raise self._error(f"order id {some(repeated)} is used twice. Give each order its own.")
+        for order in self.orders:
+            if not isinstance(order.id, str):
+                raise self._error(f"order id {order.id!r} is not text. Give ids as strings.")
+            if not order.lines:
+                raise self._error(f"order {order.id} has no lines. Remove it, or give it one.")
+            if not 0 <= order.load < math.inf:
+                raise self._error(f"order {order.id} has load {order.load}. Give 0 or more.")
+        if sum(order.load for order in self.orders) > MAX_TOTAL_LOAD:
+            raise TooLargeError(f"the total load is over {MAX_TOTAL_LOAD:g}. Use a larger unit.")
+        if self.places[0] < 0 or self.places[-1] >= self.layout.place_count:
+            outside = self.places[0] if self.places[0] < 0 else self.places[-1]
+            order = next(order for order in self.orders if outside in order.places)
+            raise self._error(f"order {order.id} picks at place {outside}, outside the warehouse.")
+
+    def _check_shift(self) -> None:
+        for fault in chain(
+            limit_faults(self.limits, self.orders),
+            time_faults(self.speed, self.pick_time, self.setup_time, self.pickers, self.objective),
+            due_faults(self.orders, self.speed),
+        ):
+            raise self._error(fault)
+        for name in self.limits:
+            if sum(order.loads[name] for order in self.orders) > MAX_TOTAL_LOAD:
+                raise TooLargeError(f"the {name} is over {MAX_TOTAL_LOAD:g}. Use a larger unit.")
+
+    def _check_sizes(self) -> None:
+        alone = "or send each such order alone with --oversize-alone."
+        if heavy := [self.orders[index] for index in _over(self.loads)]:
+            named = some([f"{order.id} (load {order.load:g})" for order in heavy])
+            raise self._error(
+                f"heavier than the capacity of {self.capacity:g}: order {named}. "
+                f"Raise --capacity, {alone}"
+            )
+        for name, loads in self.further_loads.items():
+            if large := [self.orders[index] for index in _over(loads)]:
+                named = some([f"{order.id} ({name} {order.loads[name]:g})" for order in large])
+                raise self._error(
+                    f"over the limit of {self.limits[name]:g} on {name}: order {named}. "
+                    f"Raise --limit, {alone}"
+                )
+
+
+def _over(loads: Loads) -> list[int]:
+    return [] if loads.capacity is None else np.flatnonzero(loads.orders > loads.capacity).tolist()
