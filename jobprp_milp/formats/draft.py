@@ -1,13 +1,17 @@
 """What a reader finds in a file, before the user's options make it an instance."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from datetime import datetime, time
 from pathlib import Path
 from typing import NamedTuple
 
 from jobprp_milp.errors import JobprpError
 from jobprp_milp.formats.options import ReadOptions
 from jobprp_milp.problem import Instance, Order
+from jobprp_milp.source import Source
 from jobprp_milp.warehouse.layout import Layout
+
+_OVERRIDDEN = "capacity", "max_orders", "speed", "pick_time", "setup_time", "pickers", "objective"
 
 
 class Draft(NamedTuple):
@@ -20,22 +24,38 @@ class Draft(NamedTuple):
     routing: str = "optimal"
     oversize_alone: bool = False
     name: str = ""
+    source: Source = Source()
+    limits: Mapping[str, float] | None = None
+    speed: float | None = None
+    pick_time: float = 0
+    setup_time: float = 0
+    pickers: int | None = None
+    objective: str = "distance"
+    shift_start: datetime | time | None = None
 
     def complete(self, options: ReadOptions, name: str) -> Instance:
-        """The instance, with the cart and the routing of `options`. Errors call it `name`."""
+        """The instance, with the cart, routing and shift of `options`. Errors call it `name`."""
+        given = {key: value for key in _OVERRIDDEN if (value := getattr(options, key)) is not None}
+        given |= {
+            "orders": self.orders[: options.first],
+            "routing": options.routing or self.routing,
+            "oversize_alone": options.oversize_alone or self.oversize_alone,
+            "name": self.name or name,
+            "limits": {**(self.limits or {}), **(options.limits or {})},
+            "shift_start": self._start(options),
+        }
         try:
-            return Instance(
-                self.orders[: options.first],
-                self.layout,
-                self.capacity if options.capacity is None else options.capacity,
-                self.max_orders if options.max_orders is None else options.max_orders,
-                options.routing or self.routing,
-                options.oversize_alone or self.oversize_alone,
-                self.name or name,
-            )
+            return Instance(**self._asdict() | given)
         except JobprpError as error:
             cause = str(error).removeprefix(f"{self.name or name}: ")
             raise type(error)(f"{name}: {cause}") from None
+
+    def _start(self, options: ReadOptions) -> datetime | time | None:
+        """The start that `options` give, unless the file knows its date as well."""
+        start = options.start()
+        if isinstance(self.shift_start, datetime) and isinstance(start, time):
+            return datetime.combine(self.shift_start, start)
+        return self.shift_start if start is None else start
 
 
 def companion(path: Path, name: str) -> Path | None:

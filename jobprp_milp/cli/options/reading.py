@@ -1,31 +1,70 @@
 """The options that say how to read a file."""
 
+from collections.abc import Callable
 from pathlib import Path
 
 from jobprp_milp.cli.options.groups import Flag, panel
 from jobprp_milp.errors import InputError
 
+Split = Callable[[str, str], tuple[str, str, str]]
+
+
+def _pairs(flag: str, example: str, assignments: list[str], split: Split) -> dict[str, str]:
+    pairs: dict[str, str] = {}
+    for assignment in assignments:
+        name, equals, value = map(str.strip, split(assignment, "="))
+        if not equals:
+            raise InputError(f"{flag} {assignment} has no '='. Write it like {example}.")
+        name = name.lower() if flag == "--column" else name
+        if pairs.setdefault(name, value) != value:
+            raise InputError(f"{flag} gives {name} twice. Give it once.")
+    return pairs
+
 
 def _columns(assignments: list[str]) -> dict[str, str]:
-    columns: dict[str, str] = {}
-    for assignment in assignments:
-        role, equals, column = assignment.partition("=")
-        if not equals:
-            raise InputError(f"--column {assignment} has no '='. Write it like order=ORD_NO.")
-        if columns.setdefault(role.strip().lower(), column.strip()) != column.strip():
-            raise InputError(f"--column gives {role} twice. Give it once.")
-    return columns
+    return _pairs("--column", "order=ORD_NO", assignments, str.partition)
+
+
+def _keys(assignments: list[str]) -> dict[str, str]:
+    return _pairs("--join-on", "Item=SKU", assignments, str.partition)
+
+
+def _limits(assignments: list[str]) -> dict[str, float]:
+    limits = {}
+    for name, value in _pairs("--limit", "Volume=70", assignments, str.rpartition).items():
+        try:
+            limits[name] = float(value)
+        except ValueError:
+            raise InputError(f"--limit {name} is {value!r}. Give a number, like 70.5.") from None
+    return limits
 
 
 CART = panel(
     "Orders and cart",
+    config=Flag(Path, "FILE", "Options that `jobprp inspect --save` kept. Flags override them."),
     first=Flag(int, "N", "Keep only the first N orders."),
     capacity=Flag(float, "C", "The load that a cart takes."),
     max_orders=Flag(int, "K", "The orders that a cart takes."),
+    limits=Flag(
+        list[str],
+        "COLUMN=VALUE",
+        "The most of a column's sum that a cart takes. May be repeated.",
+        spelling="--limit",
+        convert=_limits,
+    ),
     oversize_alone=Flag(bool, None, "Send each order that is too heavy for a cart alone."),
     routing=Flag(
         str, "POLICY", "optimal (default), s-shape, return, midpoint, largest-gap or combined."
     ),
+)
+SHIFT = panel(
+    "Shift",
+    speed=Flag(float, "V", "Distance per second. Gives every batch a time."),
+    pick_time=Flag(float, "S", "Seconds per order line."),
+    setup_time=Flag(float, "S", "Seconds per batch."),
+    pickers=Flag(int, "N", "Give each batch one of N pickers, a start and an end."),
+    objective=Flag(str, "NAME", "What to minimise: distance (default) or time."),
+    shift_start=Flag(str, "TIME", "Such as 06:00 or 2026-03-02T06:00. Due times count from it."),
 )
 BLOCK = panel(
     "Warehouse",
@@ -49,15 +88,29 @@ TABLE = panel(
         list[str],
         "ROLE=NAME",
         "The column for a role, by header or by number from 1; ROLE= for none. Roles: order, "
-        "location, zone, block, aisle, position, x, y, xy, article, quantity, weight, unit_weight, "
-        "volume, unit_volume.",
+        "location, zone, block, aisle, rack, position, level, side, x, y, xy, article, quantity, "
+        "weight, unit_weight, volume, unit_volume, due.",
         spelling="--column",
         convert=_columns,
     ),
     location_code=Flag(str, "FORM", "The parts of a code, such as zone-aisle-position."),
+    first_aisle=Flag(int, "N", "The table's number for the first aisle, if not 1."),
+    first_position=Flag(int, "N", "The table's number for the first position, if not 1."),
+    slots_per_rack=Flag(int, "N", "Positions count within racks, each of N side by side."),
+    join=Flag(list[str], "FILE[:SHEET]", "A further table to look things up in. May be repeated."),
+    join_on=Flag(
+        list[str], "NAME=NAME", "A column, and its match in a joined table.", convert=_keys
+    ),
+    choose_location=Flag(
+        str, "RULE", "For an article in several places: the first, or the nearest to the depot."
+    ),
+    skip_unusable=Flag(bool, None, "Plan without the lines that cannot be used, and list them."),
+    show=Flag(list[str], "COLUMN", "A further column for the pick lists. May be repeated."),
     sheet=Flag(str, "NAME", "The sheet of a workbook."),
+    hidden_rows=Flag(str, "RULE", "skip or keep a sheet's hidden rows. Default: skip if filtered."),
     encoding=Flag(str, "NAME", "The encoding of a file that is not Unicode, such as cp1250."),
     decimal=Flag(str, "MARK", "The decimal mark, where 1,234 can be read two ways."),
+    date_order=Flag(str, "ORDER", "dmy or mdy, where 03/04/2026 can be read two ways."),
 )
 #: The keywords of `read`.
-READING = CART | BLOCK | MATRIX | TABLE
+READING = CART | SHIFT | BLOCK | MATRIX | TABLE

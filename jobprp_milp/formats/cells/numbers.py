@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Iterable
+from functools import cached_property
 
 _SPACING = re.compile(r"(?<=\d)[ '’\xa0\u202f\u2009](?=\d{3}(?!\d))")
 _WIDE_SIGNS = str.maketrans("−－．，０１２３４５６７８９", "--.,0123456789")
@@ -14,8 +15,24 @@ _GROUPED = {
 _AMBIGUOUS = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 
 
+class AmbiguousError(ValueError):
+    """A cell can be read in two ways, and only the user can say which is meant."""
+
+
 class Stored(str):
-    """A fraction that a workbook or a DataFrame holds as a number: its point is a decimal point."""
+    """A cell that a workbook or a DataFrame holds as a number: its text, and its `value`."""
+
+    @cached_property
+    def value(self) -> float:
+        """The number. Unless `of` says otherwise, it is the text, with a decimal point."""
+        return float(self)
+
+    @classmethod
+    def of(cls, text: str, value: float) -> "Stored":
+        """The number `value`, shown as `text`."""
+        cell = cls(text)
+        cell.value = value
+        return cell
 
 
 def parse_number(text: str, decimal: str | None = ".") -> float:
@@ -23,12 +40,14 @@ def parse_number(text: str, decimal: str | None = ".") -> float:
 
     `decimal` is the decimal mark, and matters only for the likes of `1,234`. None refuses those.
     """
-    decimal = "." if isinstance(text, Stored) else decimal
+    if isinstance(text, Stored) and math.isfinite(text.value):
+        return text.value
     text = _plain(text)
     if _AMBIGUOUS.fullmatch(text):
         fraction, thousands = text.replace(",", "."), re.sub("[.,]", "", text)
         if decimal is None:
-            raise ValueError(f"may be {fraction} or {thousands}. Give --decimal . or --decimal ,")
+            flags = "--decimal . or --decimal ,"
+            raise AmbiguousError(f"may be {fraction} or {thousands}. Give {flags}")
         return float(fraction if decimal in text else thousands)
     mark = _mark(text)
     if mark is None:
@@ -41,7 +60,7 @@ def parse_number(text: str, decimal: str | None = ".") -> float:
 
 def parse_whole(text: str) -> int:
     """The whole number that `text` spells, as `3`, `03`, `3.0` or `3,0`."""
-    if text.isdecimal() and len(text) < 19:
+    if text.isdecimal() and len(text) < 19 and not isinstance(text, Stored):
         return int(text)
     value = parse_number(text)
     if not value.is_integer():

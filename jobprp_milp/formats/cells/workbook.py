@@ -60,7 +60,11 @@ def cell_text(value: Any) -> str:
 
 @lru_cache(maxsize=2**14)
 def _number_text(value: float) -> str:
-    return str(int(value)) if value.is_integer() else Stored(f"{value:.15g}")
+    return (
+        str(int(value))
+        if value.is_integer()
+        else Stored(f"{value:.15g}")
+    )
 
 
 def _names(book: CalamineWorkbook, path: FilePath, wanted: str | None) -> list[str]:
