@@ -35,7 +35,8 @@ def read_thesis(text: str, path: Path, options: ReadOptions) -> Draft:
 
 def _layout_path(path: Path) -> Path:
     # X_29s-40-30-0.ord goes with X_29.lyt.
-    names = [re.sub(r"(?i)[a-z]-\d+-\d+-\d+$", "", path.stem) + ".lyt", path.stem + ".lyt"]
+    stem = re.sub(r"(?i)\.ord(\.gz)?$", "", path.name)
+    names = [re.sub(r"(?i)[a-z]-\d+-\d+-\d+$", "", stem) + ".lyt", stem + ".lyt"]
     for name in names:
         if found := companion(path, name):
             return found
