@@ -8,6 +8,7 @@ from jobprp_milp.formats.benchmarks.albareda import read_albareda
 from jobprp_milp.formats.benchmarks.foodmart import read_foodmart
 from jobprp_milp.formats.benchmarks.henn import read_henn
 from jobprp_milp.formats.benchmarks.hessler_irnich import read_hessler_irnich
+from jobprp_milp.formats.benchmarks.kris import read_kris
 from jobprp_milp.formats.benchmarks.thesis import read_thesis
 from jobprp_milp.formats.benchmarks.valle import read_valle
 from jobprp_milp.formats.cells.text import suffix_of
@@ -42,5 +43,6 @@ def read_benchmark(text: str, path: Path, options: ReadOptions) -> Draft | None:
     if re.search(r"(?im)^\s*(TYPE\s*:\s*Order_batching|(PICKER_CAPACITY|NUM_AISLES)\s*:)", head):
         return read_hessler_irnich(text, path)
     if re.search(r"(?im)^\s*//\s*NbLocations", head):
-        return read_foodmart(text, path)
+        has_pickers = re.search(r"(?im)^\s*//\s*NbPickers", head)
+        return read_kris(text, path) if has_pickers else read_foodmart(text, path)
     return None

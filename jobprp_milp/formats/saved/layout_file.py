@@ -4,7 +4,6 @@ import math
 import re
 import tomllib
 from dataclasses import replace
-from itertools import pairwise
 from typing import Any
 
 from jobprp_milp.errors import InputError, JobprpError, TooLargeError
@@ -53,10 +52,6 @@ def _layout(file: dict[str, Any]) -> BlockLayout:
     names = file.get("aisle_names", [])
     if not isinstance(names, list) or not all(type(name) in (str, int) for name in names):
         raise InputError('aisle_names is not a list of names. Write it as ["A", "B"].')
-    first_aisle = aisles[0] if aisles else 0
-    if len(aisles) > 1 and all(one > other for one, other in pairwise(aisles)):
-        first = numbering.get("count_from", 1)
-        aisles, names = aisles[::-1], (names or range(first, first + len(aisles)))[::-1]
     layout = BlockLayout(
         aisles,
         cells,
@@ -65,7 +60,7 @@ def _layout(file: dict[str, Any]) -> BlockLayout:
         aisle_names=tuple(names),
         cells_per_depth=numbering.get("cells_per_depth", 1),
     )
-    return replace(layout, depot=_depot(file.get("depot", {}), layout, first_aisle))
+    return replace(layout, depot=_depot(file.get("depot", {}), layout, aisles[0]))
 
 
 def _check_keys(table: dict[str, Any], known: tuple[str, ...], required: tuple[str, ...]) -> None:

@@ -2,16 +2,16 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from functools import cached_property
-from itertools import groupby
+from itertools import groupby, pairwise
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from jobprp_milp.errors import InputError, TooLargeError
-from jobprp_milp.scaling import common_scale
+from jobprp_milp.scaling import length_scale
 from jobprp_milp.warehouse import addresses
 from jobprp_milp.warehouse.addresses import Address
 from jobprp_milp.warehouse.blocks import floor, grid, locating
@@ -28,7 +28,7 @@ Point = tuple[float, float]
 class BlockLayout(Layout):
     """Aisles run front to rear, along y. Place `aisle * len(cells) + cell` is one pick depth."""
 
-    aisles: tuple[float, ...]  # x of each aisle's centre line, ascending
+    aisles: tuple[float, ...]  # x of each aisle's centre line, ascending or descending
     cells: tuple[float, ...]  # y of each pick depth, ascending
     cross_aisles: tuple[float, ...]  # y of each, ascending; the outer two enclose the cells
     depot: Depot = Depot()  # noqa: RUF009 (it is frozen)
@@ -45,12 +45,26 @@ class BlockLayout(Layout):
             raise InputError(f"count_from is {self.count_from!r}. Give a whole number from 0.")
         if not isinstance(self.cells_per_depth, int) or self.cells_per_depth < 1:
             raise InputError(f"cells_per_depth is {self.cells_per_depth!r}. Give 1, 2 or more.")
+        if len(self.aisles) > 1 and all(one > other for one, other in pairwise(self.aisles)):
+            self._turn_round()
         counts = {len(self.aisle_names), len(self.aisle_index), len(self.grid.aisles)}
         if self.aisle_names and len(counts) > 1:
             raise InputError(
                 f"aisle_names has {len(self.aisle_names)} names, {len(self.aisle_index)} of them "
                 f"different, for {len(self.aisles)} aisles. Give each aisle a name of its own."
             )
+
+    def _turn_round(self) -> None:
+        """Hold aisles that were given from right to left in ascending order, under their numbers."""
+        count = len(self.aisles)
+        numbers = tuple(str(self.count_from + index) for index in range(count))
+        links = tuple(
+            (count - 1 - aisle if aisle in range(count) else aisle, way)
+            for aisle, way in self.depot.links
+        )
+        object.__setattr__(self, "aisles", self.aisles[::-1])
+        object.__setattr__(self, "aisle_names", (self.aisle_names or numbers)[::-1])
+        object.__setattr__(self, "depot", replace(self.depot, links=links))
 
     @classmethod
     def regular(
@@ -84,7 +98,7 @@ class BlockLayout(Layout):
     @cached_property
     def scale(self) -> int:
         depot = [way for _, way in self.depot.links] or [self.depot.x, self.depot.offset]
-        return common_scale([*self.aisles, *self.cells, *self.cross_aisles, *depot])
+        return length_scale([*self.aisles, *self.cells, *self.cross_aisles, *depot])
 
     @cached_property
     def grid(self) -> grid.Grid:
