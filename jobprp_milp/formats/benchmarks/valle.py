@@ -88,7 +88,7 @@ def _read_stock(records: Records, vertices: dict[int, int]) -> dict[int, int]:
     """The vertex of each product."""
     (count,) = _wholes(records, "the number of products", r"\S+")
     records.take("id location", "the caption of the products")
-    stock = {}
+    stock: dict[int, int] = {}
     for number in range(1, count + 1):
         product, slot = _wholes(records, f"product {number} of {count}", r"\S+ \S+")
         if slot not in vertices:

@@ -55,7 +55,7 @@ class BlockLayout(Layout):
             )
 
     def _turn_round(self) -> None:
-        """Hold aisles that were given from right to left in ascending order, under their numbers."""
+        """Hold aisles given from right to left in ascending order, under their numbers."""
         count = len(self.aisles)
         numbers = tuple(str(self.count_from + index) for index in range(count))
         links = tuple(
