@@ -48,7 +48,7 @@ class Plan:
     def time(self) -> float | None:
         """The sum of the batches' times, in seconds."""
         times = [batch.time for batch in self.batches if batch.time is not None]
-        return tidy(math.fsum(times)) if times else None
+        return tidy(math.fsum(times), 12) if times else None
 
     @property
     def makespan(self) -> float | None:
@@ -144,7 +144,26 @@ class Result:
 
         return pick_frame(self)
 
+    @property
+    def own_objective(self) -> str:
+        """In words, how a model's changed objective came out; empty for any other result."""
+        details = self.details
+        if "objective" not in details:
+            return ""
+        bound = details.get("objective_bound")
+        verdict = "proven optimal" if details.get("objective_proven") else "not proven"
+        return (
+            f"objective {details.get('objective_name', 'value')}={details['objective']:.10g}, "
+            f"{'no bound' if bound is None else f'bound={bound:.10g}'}, {verdict}"
+        )
+
     def __repr__(self) -> str:
+        if self.own_objective:
+            return (
+                f"Result({self.own_objective}, distance={self.distance}, "
+                f"batches={len(self.plan.batches)}, method={self.method!r}, "
+                f"seconds={self.seconds:.2f})"
+            )
         timed = "" if self.time is None else f"time={self.time}, time_bound={self.time_bound}, "
         late = f"late={len(self.late)}, " if self.late else ""
         return (

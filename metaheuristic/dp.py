@@ -79,14 +79,18 @@ def generate_initial_batches(problem: Problem) -> Iterator[list[int]]:
     shifts = weights * table.stride + (table.stride > 1)
     waiting = _Waiting(np.flatnonzero(weights).tolist(), shifts.tolist())
     while waiting.count or weightless:
-        batch = knapsack(waiting, table)
-        while weightless and len(batch) < problem.max_orders:
+        admits = _admission(problem)
+        batch = knapsack(waiting, table, admits)
+        while weightless and len(batch) < problem.max_orders and admits(weightless[0]):
             batch.append(weightless.popleft())
         yield batch
 
 
-def knapsack(waiting: _Waiting, table: _Table) -> list[int]:
-    """Algorithm 3: remove and return the earliest orders that give the greatest load."""
+def knapsack(waiting: _Waiting, table: _Table, admits: Callable[[int], bool]) -> list[int]:
+    """Algorithm 3: remove and return the earliest orders that give the greatest load.
+
+    The table knows only the tightest load. An order that another limit has no room for waits on.
+    """
     row, tried = 1, []
     passed_over: set[int] = set()
     while row.bit_length() <= table.full and (order := waiting.earliest(passed_over)) is not None:
@@ -98,12 +102,26 @@ def knapsack(waiting: _Waiting, table: _Table) -> list[int]:
 
     batch, bit = [], row.bit_length() - 1
     for order, added in reversed(tried):
-        if added >> bit & 1:
+        chosen = added >> bit & 1
+        bit -= chosen * waiting.shifts[order]
+        if chosen and admits(order):
             batch.append(order)
-            bit -= waiting.shifts[order]
         else:
             waiting.put_back(order)
     return batch
+
+
+def _admission(problem: Problem) -> Callable[[int], bool]:
+    """For a new cart: a function that takes an order on, if the further limits allow it."""
+    spare = problem.limits.copy()
+
+    def admits(order: int) -> bool:
+        if (problem.loads[order] > spare).any():
+            return False
+        spare[:] -= problem.loads[order]
+        return True
+
+    return admits if len(spare) else lambda _order: True
 
 
 def _table(problem: Problem) -> tuple[Ints, _Table]:

@@ -17,7 +17,7 @@ from jobprp_milp.bpc.lp.cuts import NUDGE, Shares
 from jobprp_milp.bpc.lp.duals import penalty
 from jobprp_milp.bpc.lp.rules import Rooms
 from metaheuristic.kernel.compiled import Bits, Floats, Ints, inlined, kernel
-from metaheuristic.kernel.problem import Problem, tour_lengths
+from metaheuristic.kernel.problem import Problem, keep_within_limits, tour_lengths
 
 #: The entries of `Found.tally`.
 COUNT, TOURS, UNFINISHED, BASE, _LEVEL, _PENDING, _LAST_TOUR, TALLY_SIZE = range(8)
@@ -29,6 +29,7 @@ class Items(NamedTuple):
     bits: Bits  # locations
     masks: Bits  # orders
     weights: Ints
+    loads: Ints  # [item, further limit]
     sizes: Ints  # orders in each
     conflicts: Flags  # [item, item]
     cells: Ints  # weights, rounded down to the knapsack table's grain
@@ -64,6 +65,7 @@ class Stack(NamedTuple):
     cursor: Ints  # the candidate to extend next
     room: Ints
     seats: Ints  # how many more orders fit
+    held: Ints  # [level, further limit]
     profit: Floats
     best_profit: Floats  # of one candidate before the cursor
     bits: Bits
@@ -100,6 +102,8 @@ def _push(items: Items, prices: Prices, stack: Stack, level: int, item: int, to:
     """Make level `to` the batch of `level` with one more item."""
     stack.room[to] = stack.room[level] - items.weights[item]
     stack.seats[to] = stack.seats[level] - items.sizes[item]
+    for limit in range(stack.held.shape[1]):
+        stack.held[to, limit] = stack.held[level, limit] + items.loads[item, limit]
     stack.profit[to] = stack.profit[level] + prices.profits[item]
     for word in range(stack.bits.shape[1]):
         stack.bits[to, word] = stack.bits[level, word] | items.bits[item, word]
@@ -115,6 +119,8 @@ def _begin(problem: Problem, items: Items, prices: Prices, stack: Stack, base: F
     """Make level 0 the base. Returns the number of pending items, which may be added to it."""
     stack.room[0], stack.seats[0] = problem.capacity, problem.max_orders
     stack.profit[0] = prices.per_batch
+    for limit in range(stack.held.shape[1]):
+        stack.held[0, limit] = 0
     for word in range(stack.bits.shape[1]):
         stack.bits[0, word] = 0
     for word in range(stack.masks.shape[1]):
@@ -134,7 +140,7 @@ def _begin(problem: Problem, items: Items, prices: Prices, stack: Stack, base: F
         stack.pending[count] = item
         fits = (items.weights[item] <= stack.room[0]) & (items.sizes[item] <= stack.seats[0])
         count += fits & (barred[item] == 0)
-    return count
+    return keep_within_limits(problem, stack.held[0], items.loads, stack.pending, count)
 
 
 @inlined
@@ -232,7 +238,7 @@ def _advance(items: Items, prices: Prices, stack: Stack, level: int) -> None:
 
 @inlined
 def _descend(
-    items: Items, prices: Prices, stack: Stack, level: int, threshold: float
+    problem: Problem, items: Items, prices: Prices, stack: Stack, level: int, threshold: float
 ) -> tuple[int, int]:
     """Go to the next batch that has extensions. Returns its parent's level, and their number."""
     while level >= 0:
@@ -244,6 +250,9 @@ def _descend(
         if pending:
             item = stack.candidates[level, stack.cursor[level]]
             _push(items, prices, stack, level, item, level + 1)
+            held = stack.held[level + 1]
+            pending = keep_within_limits(problem, held, items.loads, stack.pending, pending)
+        if pending:
             return level, pending
     return level, 0
 
@@ -282,7 +291,8 @@ def search(
             )
             if kept > 1:
                 _sort_into(items, prices, stack, level, kept)
-            level, pending = _descend(items, prices, stack, level - (kept <= 1), threshold)
+            level -= kept <= 1
+            level, pending = _descend(problem, items, prices, stack, level, threshold)
             if tally[COUNT] == len(found.costs) or (pending and tally[TOURS] > tally[_LAST_TOUR]):
                 tally[UNFINISHED], pending = 1, 0
         tally[BASE] += 1

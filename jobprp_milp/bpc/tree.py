@@ -127,6 +127,7 @@ def warm_up(problem: Problem) -> None:
     """Compile or load the kernels, by pricing and cutting three copies of an order."""
     rows = np.zeros(3, np.int64)
     tiny = subset(problem, rows)._replace(weights=rows + 1, capacity=2, max_orders=2)
+    tiny = tiny._replace(loads=0 * tiny.loads)
     tree = Tree(tiny, np.arange(3), 1e6, lambda _plan: None)
     context = tree.context(np.random.default_rng(0), lambda _context: None)
     lp = Generation(context, tree.root)

@@ -73,7 +73,7 @@ def time_costs(timing: Timing, lines: int) -> Costs:
     return Costs(timing.rate // unit, timing.setup // unit, unit, picking, timing.per_second)
 
 
-def tidy(seconds: float) -> float:
+def tidy(seconds: float, digits: int = 14) -> float:
     """Without the noise of floating-point sums, and an `int` where it is whole."""
-    rounded = round(float(f"{seconds:.14g}"), 9)
+    rounded = float(f"{seconds:.{digits}g}")
     return int(rounded) if rounded.is_integer() else rounded

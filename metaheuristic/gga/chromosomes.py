@@ -6,7 +6,7 @@ import numpy as np
 
 from metaheuristic.kernel.compiled import Ints, inlined, inner
 from metaheuristic.kernel.memo import UNKNOWN, Memo, recall, remember
-from metaheuristic.kernel.problem import Problem, tour_length
+from metaheuristic.kernel.problem import Problem, take_on, tour_length
 
 END = -1
 GENE = np.dtype([(field, np.int64) for field in ("first", "size", "load", "key", "distance")])
@@ -52,9 +52,22 @@ def open_gene(population: Population, individual: int) -> Gene:
 
 @inlined
 def fits(problem: Problem, gene: Gene, order: int) -> bool:
-    """Whether the gene's cart can take one more order."""
+    """Whether the gene's cart has the capacity and a seat for one more order."""
     light = gene["load"] + problem.weights[order] <= problem.capacity
     return light & (gene["size"] < problem.max_orders)
+
+
+@inlined
+def weigh(
+    problem: Problem, population: Population, individual: int, gene: Gene, held: Ints
+) -> None:
+    """Set `held` to what the gene's orders take of the further limits."""
+    for limit in range(len(held)):
+        held[limit] = 0
+    order = gene["first"] if len(held) else END
+    while order != END:
+        take_on(held, problem.loads, order, 1)
+        order = population.following[individual, order]
 
 
 @inlined

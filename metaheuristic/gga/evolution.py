@@ -174,7 +174,7 @@ def _mutate_and_replace(
             spared = rank
     for rank in range(size, len(ranking)):
         child = ranking[rank]
-        if rank != spared and mutate(problem, population, work.stream, child):
+        if rank != spared and mutate(problem, population, work, child):
             evaluate(problem, population, child)
         if fitness[child] < fitness[ranking[size - 1]]:
             sort_genes(population, child, work.spare)

@@ -4,9 +4,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from metaheuristic.gga.chromosomes import END, GENE, Gene, Population, add, fits, open_gene
+from metaheuristic.gga.chromosomes import END, GENE, Gene, Population, add, fits, open_gene, weigh
 from metaheuristic.kernel.compiled import Bits, Ints, inlined, inner
-from metaheuristic.kernel.problem import Problem, tour_lengths
+from metaheuristic.kernel.problem import (
+    Problem,
+    keep_within_limits,
+    take_on,
+    tour_lengths,
+    within_limits,
+)
 from metaheuristic.kernel.randomness import below, new_stream
 
 
@@ -21,14 +27,16 @@ class Workspace(NamedTuple):
     placed: Ints  # [order]: 1 once it is in the child
     selected: Ints  # [rank]: 1 once it is a parent
     spare: np.ndarray  # one gene
+    held: Ints  # what one gene takes of the further limits
 
 
 def new_workspace(problem: Problem, size: int, rng: np.random.Generator) -> Workspace:
     """Scratch space for a population of `size`."""
     unplaced, candidates, similarity, placed = np.zeros((4, len(problem.weights)), np.int64)
     union, selected, spare = problem.scratch.copy(), np.zeros(size, np.int64), np.zeros(1, GENE)
+    held = np.zeros_like(problem.limits)
     return Workspace(
-        new_stream(rng), unplaced, candidates, similarity, union, placed, selected, spare
+        new_stream(rng), unplaced, candidates, similarity, union, placed, selected, spare, held
     )
 
 
@@ -46,6 +54,8 @@ def generate_individual(
         for position in range(left):
             work.candidates[count] = work.unplaced[position]
             count += fits(problem, gene, work.unplaced[position])
+        weigh(problem, population, individual, gene, work.held)
+        count = keep_within_limits(problem, work.held, problem.loads, work.candidates, count)
     if count:
         tour_lengths(problem, work.union, problem.bits, work.candidates[:count], work.similarity)
         closest = 0
@@ -97,11 +107,31 @@ def crossover(
     for order in range(len(work.placed)):
         if not work.placed[order]:
             position = 0
-            while position < counts[child] and not fits(problem, genes[child, position], order):
+            while position < counts[child] and not (
+                fits(problem, genes[child, position], order)
+                and _admits(problem, population, work, child, genes[child, position], order, END)
+            ):
                 position += 1
             if position == counts[child]:
                 open_gene(population, child)
             add(problem, population, child, genes[child, position], order)
+
+
+@inlined
+def _admits(
+    problem: Problem,
+    population: Population,
+    work: Workspace,
+    child: int,
+    gene: Gene,
+    entering: int,
+    leaving: int,
+) -> bool:
+    """Whether the further limits let an order enter a gene, as another or `END` leaves it."""
+    weigh(problem, population, child, gene, work.held)
+    if leaving != END:
+        take_on(work.held, problem.loads, leaving, -1)
+    return within_limits(problem, work.held, problem.loads, entering)
 
 
 @inlined
@@ -121,9 +151,9 @@ def _inherit(population: Population, placed: Ints, parent: int, gene: Gene, chil
 
 
 @inner
-def mutate(problem: Problem, population: Population, stream: Bits, child: int) -> bool:
+def mutate(problem: Problem, population: Population, work: Workspace, child: int) -> bool:
     """Exchange two orders of different genes, unless that overloads a cart."""
-    count = population.gene_count[child]
+    count, stream = population.gene_count[child], work.stream
     if count < 2:
         return False
     position = below(stream, count)
@@ -133,6 +163,11 @@ def mutate(problem: Problem, population: Population, stream: Bits, child: int) -
     entering = _order_at(population, child, other, below(stream, other["size"]))
     shift = problem.weights[entering] - problem.weights[leaving]
     if max(one["load"] + shift, other["load"] - shift) > problem.capacity:
+        return False
+    if not (
+        _admits(problem, population, work, child, one, entering, leaving)
+        and _admits(problem, population, work, child, other, leaving, entering)
+    ):
         return False
     _remove(problem, population, child, one, leaving)
     _remove(problem, population, child, other, entering)

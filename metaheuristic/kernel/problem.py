@@ -106,6 +106,34 @@ def most_in_cart(problem: Problem, weights: Ints | None = None) -> int:
 
 
 @inlined
+def within_limits(problem: Problem, held: Ints, loads: Ints, row: int) -> bool:
+    """Whether a cart that has `held` of the further limits can take `loads[row]` as well."""
+    within = True
+    for limit in range(len(problem.limits)):
+        within &= held[limit] + loads[row, limit] <= problem.limits[limit]
+    return within
+
+
+@inlined
+def keep_within_limits(problem: Problem, held: Ints, loads: Ints, rows: Ints, count: int) -> int:
+    """Keep those of `rows[:count]` that are `within_limits`, at the front. Returns their number."""
+    if not len(problem.limits):
+        return count
+    kept = 0
+    for position in range(count):
+        rows[kept] = rows[position]
+        kept += within_limits(problem, held, loads, rows[position])
+    return kept
+
+
+@inlined
+def take_on(held: Ints, loads: Ints, row: int, times: int) -> None:
+    """Add `loads[row]` to what a cart has of the further limits; -1 `times` takes it off."""
+    for limit in range(len(held)):
+        held[limit] += times * loads[row, limit]
+
+
+@inlined
 def tour_length(problem: Problem, bits: Bits) -> int:
     """The tour length of a contiguous bit set; 0 for the empty one."""
     length = problem.rate * call_address(problem.cost.one, (bits, problem.cost.data))

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from metaheuristic.kernel.compiled import Ints, inlined, inner
+from metaheuristic.kernel.compiled import Ints, inlined
 from metaheuristic.kernel.memo import UNKNOWN, Memo, recall, remember
 from metaheuristic.kernel.problem import Problem, tour_length
 
@@ -25,6 +25,8 @@ class Carts(NamedTuple):
     following: Ints
     weights: Ints
     memo: Memo
+    loads: Ints  # [order, further limit]
+    held: Ints  # [cart, further limit]
 
 
 def new_carts(problem: Problem, memo: Memo) -> Carts:
@@ -32,7 +34,9 @@ def new_carts(problem: Problem, memo: Memo) -> Carts:
     orders = len(problem.weights)
     memo.keys[NONE] = 0
     cart_of, following = np.zeros((2, orders + 1), np.int64)
-    return Carts(np.zeros(orders, CART), cart_of, following, np.append(problem.weights, 0), memo)
+    weights = np.append(problem.weights, 0)
+    loads, held = np.vstack([problem.loads, 0 * problem.limits]), np.zeros_like(problem.loads)
+    return Carts(np.zeros(orders, CART), cart_of, following, weights, memo, loads, held)
 
 
 def fill(plan: Carts, assignment: Ints, lengths: Ints) -> None:
@@ -44,6 +48,8 @@ def fill(plan: Carts, assignment: Ints, lengths: Ints) -> None:
     used["first"], used["size"], used["length"] = orders[starts], np.bincount(assignment), lengths
     used["load"] = np.add.reduceat(plan.weights[orders], starts)
     used["key"] = np.bitwise_xor.reduceat(plan.memo.keys[orders], starts)
+    plan.held[:] = 0
+    np.add.at(plan.held, assignment, plan.loads[:-1])
     plan.cart_of[:-1] = assignment
     plan.following[orders] = np.roll(orders, -1)
     plan.following[orders[starts - 1]] = NONE
@@ -87,12 +93,15 @@ def _include(problem: Problem, order: int) -> None:
         problem.scratch[word] |= problem.bits[order, word]
 
 
-@inner
+@inlined
 def transfer(plan: Carts, order: int, number: int) -> None:
     """Move an order to cart `number`. The two tour lengths are the caller's to set."""
     if order == NONE:
         return
     source, target = plan.carts[plan.cart_of[order]], plan.carts[number]
+    for limit in range(plan.held.shape[1]):
+        plan.held[plan.cart_of[order], limit] -= plan.loads[order, limit]
+        plan.held[number, limit] += plan.loads[order, limit]
     if source["first"] == order:
         source["first"] = plan.following[order]
     else:

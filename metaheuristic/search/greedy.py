@@ -6,7 +6,7 @@ import numpy as np
 
 from metaheuristic.fifo import fifo
 from metaheuristic.kernel.compiled import Bits, Floats, Ints, inlined, kernel
-from metaheuristic.kernel.problem import Problem, subset, tour_lengths
+from metaheuristic.kernel.problem import Problem, keep_within_limits, subset, take_on, tour_lengths
 from metaheuristic.search.worker import Job, Worker
 
 _BATCH, _LOAD, _SIZE, _PLACED = range(4)
@@ -22,6 +22,7 @@ class _Line(NamedTuple):
     union: Bits
     candidates: Ints  # as long as the window, like the next
     lengths: Ints
+    held: Ints  # what the cart has of the further limits
 
 
 class Greedy:
@@ -32,7 +33,8 @@ class Greedy:
         cart = np.array([-1, 0, problem.max_orders, 0])
         assignment, (candidates, lengths) = np.zeros_like(queue), np.zeros((2, window), np.int64)
         self._problem, union = problem, problem.scratch.copy()
-        self._line = _Line(queue.copy(), worth, assignment, cart, union, candidates, lengths)
+        held = np.zeros_like(problem.limits)
+        self._line = _Line(queue.copy(), worth, assignment, cart, union, candidates, lengths, held)
 
     def place(self, worker: Worker, count: int) -> Job[Ints]:
         """Place orders until there are `count`. The plan has the others first in, first out."""
@@ -56,6 +58,7 @@ def _place(problem: Problem, line: _Line, until: int, most_tours: int) -> int:
             for position in range(front, min(front + len(line.candidates), len(queue))):
                 line.candidates[count] = queue[position]
                 count += cart[_LOAD] + problem.weights[queue[position]] <= problem.capacity
+        count = keep_within_limits(problem, line.held, problem.loads, line.candidates, count)
         tour_lengths(problem, line.union, problem.bits, line.candidates[:count], line.lengths)
         order, least = queue[front], np.inf
         for position in range(count):
@@ -64,11 +67,14 @@ def _place(problem: Problem, line: _Line, until: int, most_tours: int) -> int:
                 order, least = line.candidates[position], net
         if not count:
             cart[_BATCH], cart[_LOAD], cart[_SIZE] = cart[_BATCH] + 1, 0, 0
+            for limit in range(len(line.held)):
+                line.held[limit] = 0
         for word in range(len(line.union)):
             kept = line.union[word] if count else np.uint64(0)
             line.union[word] = kept | problem.bits[order, word]
         line.assignment[order] = cart[_BATCH]
         cart[_LOAD] += problem.weights[order]
+        take_on(line.held, problem.loads, order, 1)
         cart[_SIZE] += 1
         cart[_PLACED] += 1
         _to_front(queue, front, order)

@@ -17,7 +17,7 @@ from metaheuristic.search.carts import NONE, Carts, Pair, length_after, mate, tr
 #: The others swap two orders.
 _SHIFT, _TWO_FOR_ONE, _TWO_FOR_TWO, _KINDS = 100, 500, 550, 1024
 #: The price of overload is reviewed after this many moves per order, and changes by this factor.
-_REVIEW, _PRICE_STEP = 10, 1.02
+REVIEW, _PRICE_STEP = 10, 1.02
 #: Quantiles of the exponential distribution: a move may add that many temperatures.
 _TOLERANCES = -np.log((np.arange(_KINDS) + 0.5) / _KINDS)
 
@@ -52,13 +52,19 @@ def anneal(problem: Problem, plan: Carts, chain: Chain, moves: int, most_tours: 
         if _try_exchange(problem, plan, chain, status) and not status["overloaded"]:
             _keep(plan, chain, status)
         status["since_review"] += 1
-        if status["since_review"] >= _REVIEW * orders:
+        if status["since_review"] >= REVIEW * orders:
             if not status["overloaded"]:
                 _keep(plan, chain, status)
-            price = status["price"] * (1 / _PRICE_STEP if status["was_feasible"] else _PRICE_STEP)
-            status["price"] = min(max(price, status["least_price"]), status["most_price"])
-            status["since_review"] = status["was_feasible"] = 0
+            review_price(status)
     return moves
+
+
+@inlined
+def review_price(status: Status) -> None:
+    """Make overload dearer if there has been some ever since the last review, and else cheaper."""
+    price = status["price"] * (1 / _PRICE_STEP if status["was_feasible"] else _PRICE_STEP)
+    status["price"] = min(max(price, status["least_price"]), status["most_price"])
+    status["since_review"] = status["was_feasible"] = 0
 
 
 @inner
@@ -75,7 +81,7 @@ def _keep(plan: Carts, chain: Chain, status: Status) -> None:
 
 
 @inlined
-def _propose(plan: Carts, chain: Chain) -> tuple[Pair, Pair, int]:
+def propose(plan: Carts, chain: Chain) -> tuple[Pair, Pair, int]:
     """Orders that leave a cart, those that come back for them, and the other cart or `NONE`."""
     orders, kind = len(chain.best), below(chain.stream, _KINDS)
     order = below(chain.stream, orders)
@@ -98,48 +104,101 @@ def _propose(plan: Carts, chain: Chain) -> tuple[Pair, Pair, int]:
 
 
 @inlined
-def _excess(load: int, capacity: int, status: Status) -> float:
-    return load - capacity + status["surcharge"] if load > capacity else 0.0
+def _excess(load: int, capacity: int, status: Status, worth: float) -> float:
+    return worth * (load - capacity) + status["surcharge"] if load > capacity else 0.0
+
+
+@inlined
+def _shifted(
+    first: int, second: int, shift: int, capacity: int, status: Status, worth: float
+) -> float:
+    """How much the excess of two loads grows as `shift` goes from the first to the second."""
+    excess = _excess(first - shift, capacity, status, worth) - _excess(
+        first, capacity, status, worth
+    )
+    excess += _excess(second + shift, capacity, status, worth)
+    return excess - _excess(second, capacity, status, worth)
+
+
+@inlined
+def added_excess(
+    problem: Problem, plan: Carts, status: Status, out: Pair, back: Pair, target: int
+) -> float:
+    """The overload that an exchange adds, as a weight; infinite if a cart lacks the seats."""
+    source, weights, loads = plan.cart_of[out[0]], plan.weights, plan.loads
+    one, other = plan.carts[source], plan.carts[target]
+    moved = (out[1] != NONE) + (back[0] == NONE) - (back[1] != NONE)
+    if max(one["size"] - moved, other["size"] + moved) > problem.max_orders:
+        return np.inf
+    shift = weights[out[0]] + weights[out[1]] - weights[back[0]] - weights[back[1]]
+    excess = _shifted(one["load"], other["load"], shift, problem.capacity, status, 1.0)
+    for limit in range(len(problem.limits)):
+        shift = loads[out[0], limit] + loads[out[1], limit]
+        shift -= loads[back[0], limit] + loads[back[1], limit]
+        first, second, most = (
+            plan.held[source, limit],
+            plan.held[target, limit],
+            problem.limits[limit],
+        )
+        excess += _shifted(first, second, shift, most, status, problem.capacity / most)
+    return excess
+
+
+@inlined
+def _overloads(problem: Problem, plan: Carts, cart: int) -> int:
+    """How many limits a cart is over."""
+    count = int(plan.carts[cart]["load"] > problem.capacity)
+    for limit in range(len(problem.limits)):
+        count += plan.held[cart, limit] > problem.limits[limit]
+    return count
+
+
+@inlined
+def exchange(
+    problem: Problem, plan: Carts, status: Status, out: Pair, back: Pair, target: int, lengths: Pair
+) -> None:
+    """Make an exchange, which gives the two carts these `lengths`."""
+    source = plan.cart_of[out[0]]
+    one, other = plan.carts[source], plan.carts[target]
+    status["overloaded"] -= _overloads(problem, plan, source) + _overloads(problem, plan, target)
+    for index in range(2):
+        transfer(plan, out[index], target)
+        transfer(plan, back[index], source)
+    status["overloaded"] += _overloads(problem, plan, source) + _overloads(problem, plan, target)
+    status["cost"] += lengths[0] + lengths[1] - one["length"] - other["length"]
+    one["length"], other["length"] = lengths
+
+
+@inlined
+def tolerance(chain: Chain, status: Status) -> float:
+    """What the Metropolis rule lets this move add."""
+    return status["temperature"] * chain.tolerances[below(chain.stream, _KINDS)]
 
 
 @inlined
 def _try_exchange(problem: Problem, plan: Carts, chain: Chain, status: Status) -> bool:
     """Propose an exchange, and make it if the Metropolis rule allows."""
-    out, back, target = _propose(plan, chain)
+    out, back, target = propose(plan, chain)
     if target == NONE:
         return False
-    source, capacity, weights = plan.cart_of[out[0]], problem.capacity, plan.weights
+    excess = added_excess(problem, plan, status, out, back, target)
+    if excess == np.inf:
+        return False
+    source = plan.cart_of[out[0]]
     one, other = plan.carts[source], plan.carts[target]
-    moved = (out[1] != NONE) + (back[0] == NONE) - (back[1] != NONE)
-    if max(one["size"] - moved, other["size"] + moved) > problem.max_orders:
+    allowed = tolerance(chain, status) - status["price"] * excess
+    if allowed < -status["hopeless"] and (one["size"] > 1 or back[0] != NONE):
         return False
-    shift = weights[out[0]] + weights[out[1]] - weights[back[0]] - weights[back[1]]
-    excess = _excess(one["load"] - shift, capacity, status) - _excess(one["load"], capacity, status)
-    excess += _excess(other["load"] + shift, capacity, status)
-    excess -= _excess(other["load"], capacity, status)
-    tolerance = status["temperature"] * chain.tolerances[below(chain.stream, _KINDS)]
-    allowed = tolerance - status["price"] * excess
-    if allowed < -status["hopeless"] and (one["size"] > 1 or moved != 1):
+    limit = one["length"] + other["length"] + allowed
+    lengths = lengths_after(problem, plan, chain.tours, source, target, out, back, limit)
+    if lengths[0] + lengths[1] > limit:
         return False
-
-    before = one["length"] + other["length"]
-    first, second = _lengths(
-        problem, plan, chain.tours, source, target, out, back, before + allowed
-    )
-    if first + second > before + allowed:
-        return False
-    status["overloaded"] -= (one["load"] > capacity) + (other["load"] > capacity)
-    for index in range(2):
-        transfer(plan, out[index], target)
-        transfer(plan, back[index], source)
-    status["overloaded"] += (one["load"] > capacity) + (other["load"] > capacity)
-    status["cost"] += first + second - before
-    one["length"], other["length"] = first, second
+    exchange(problem, plan, status, out, back, target, lengths)
     return True
 
 
 @inlined
-def _lengths(
+def lengths_after(
     problem: Problem,
     plan: Carts,
     tours: Ints,
