@@ -2,14 +2,15 @@
 
 import io
 import logging
+import os
 import re
 import sys
 import warnings
 from collections.abc import Iterator
-from contextlib import contextmanager
-from typing import Any
+from contextlib import contextmanager, suppress
+from typing import Any, TextIO
 
-from jobprp_milp.errors import InputWarning
+from jobprp_milp.errors import InputWarning, JobprpError
 
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 
@@ -20,8 +21,27 @@ def printable(text: str) -> str:
 
 
 def say(message: str) -> None:
-    """Print a line on standard error."""
-    print(printable(message), file=sys.stderr, flush=True)
+    """Print a line on standard error. If that is closed or full, the work still goes on."""
+    if sys.stderr is not None:
+        try:
+            print(printable(message), file=sys.stderr, flush=True)
+        except OSError:
+            _abandon(sys.stderr)
+
+
+def show(text: str, end: str = "\n") -> None:
+    """Print a result on standard output."""
+    try:
+        print(text, end=end, flush=True)
+    except OSError as error:
+        _abandon(sys.stdout)
+        raise JobprpError(f"standard output cannot be written ({error.strerror}).") from None
+
+
+def _abandon(stream: TextIO) -> None:
+    """Python would fail again on what is left in the buffer, when it exits."""
+    with suppress(OSError), open(os.devnull, "w") as nowhere:
+        os.dup2(nowhere.fileno(), stream.fileno())
 
 
 class _Notes(logging.Handler):
@@ -33,7 +53,7 @@ class _Notes(logging.Handler):
 def messages_to_stderr() -> Iterator[None]:
     """Show the package's log notes and warnings as plain lines."""
 
-    def show(message: Warning | str, *_where: Any, **_more: Any) -> None:
+    def warn(message: Warning | str, *_where: Any, **_more: Any) -> None:
         say(f"warning: {message}")
 
     # A name that the terminal's encoding lacks must not cost a finished run its result.
@@ -46,7 +66,7 @@ def messages_to_stderr() -> Iterator[None]:
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("default", InputWarning)
-            warnings.showwarning = show
+            warnings.showwarning = warn
             yield
     finally:
         logger.removeHandler(handler)

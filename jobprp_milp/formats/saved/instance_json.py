@@ -1,6 +1,8 @@
 """Our own format for instances: the cart, the layout and the orders in one JSON file."""
 
 import json
+from collections.abc import Sequence
+from datetime import datetime, time
 from typing import Any
 
 from jobprp_milp import warehouse
@@ -8,20 +10,24 @@ from jobprp_milp.errors import InputError, JobprpError
 from jobprp_milp.files import write_text
 from jobprp_milp.formats.cells.text import FilePath
 from jobprp_milp.formats.draft import Draft
-from jobprp_milp.formats.saved.json_data import FORMAT, Node, parse_json
+from jobprp_milp.formats.saved.json_data import Node, parse_json
 from jobprp_milp.problem import Instance, Line, Order
+from jobprp_milp.source import Skipped, Source
 from jobprp_milp.warehouse.layout import Layout
 
-_KEYS = (
-    "format",
-    "name",
-    "capacity",
-    "max_orders",
-    "routing",
-    "oversize_alone",
-    "layout",
-    "orders",
-)
+#: The newest version. An instance is saved in version 1 unless it uses one of the keys of 2.
+FORMAT = 2
+_KEYS_OF_1 = ("name", "capacity", "max_orders", "routing", "oversize_alone")
+#: With the values that need not be saved.
+_KEYS_OF_2: dict[str, Any] = {
+    "limits": {},
+    "speed": None,
+    "pick_time": 0,
+    "setup_time": 0,
+    "pickers": None,
+    "objective": "distance",
+    "shift_start": None,
+}
 
 
 def write_instance(instance: Instance, path: FilePath) -> None:
@@ -31,20 +37,21 @@ def write_instance(instance: Instance, path: FilePath) -> None:
 
 def instance_text(instance: Instance) -> str:
     """An instance as JSON, with an order to a line."""
+    given = {key: getattr(instance, key) for key in _KEYS_OF_2}
+    newer = {key: value for key, value in given.items() if value != _KEYS_OF_2[key]}
+    if instance.shift_start is not None:
+        newer["shift_start"] = instance.shift_start.isoformat()
+    if any(instance.source):
+        newer["source"] = _source_data(instance.source)
+    is_new = newer or any(order.loads or order.due is not None for order in instance.orders)
     head = {
-        "format": FORMAT,
-        "name": instance.name,
-        "capacity": instance.capacity,
-        "max_orders": instance.max_orders,
-        "routing": instance.routing,
-        "oversize_alone": instance.oversize_alone,
+        "format": FORMAT if is_new else 1,
+        **{key: getattr(instance, key) for key in _KEYS_OF_1},
+        **newer,
         "layout": instance.layout.to_dict(),
     }
     members = "".join(f'  "{key}": {_dump(value)},\n' for key, value in head.items())
-    orders = ",\n".join(
-        "    " + _dump({"id": order.id, "load": order.load, "lines": [*map(_data, order.lines)]})
-        for order in instance.orders
-    )
+    orders = ",\n".join("    " + _dump(_order_data(order)) for order in instance.orders)
     return f'{{\n{members}  "orders": [\n{orders}\n  ]\n}}\n'
 
 
@@ -53,17 +60,27 @@ def read_instance_json(text: str, path: FilePath) -> Draft:
     root = parse_json(text, path)
     if root.get("batches") or root.get("waves"):
         raise InputError(f"{path}: this is a plan. Give the orders, and the plan with --start.")
-    root.allow(*_KEYS)
+    root.check_format(FORMAT)
+    root.allow("format", *_KEYS_OF_1, *_KEYS_OF_2, "source", "layout", "orders")
     layout = _layout(root.need("layout"))
     plain: dict[int, Line] = {}
+    orders = [_order(order, layout.place_count, plain) for order in root.need("orders").items()]
     return Draft(
-        [_order(order, layout.place_count, plain) for order in root.need("orders").items()],
+        orders,
         layout,
         node.amount() if (node := root.get("capacity")) else None,
         node.whole() if (node := root.get("max_orders")) else None,
         node.text().strip().lower() if (node := root.get("routing")) else "optimal",
         node.truth() if (node := root.get("oversize_alone")) else False,
         node.text() if (node := root.get("name")) else "",
+        _source(node, orders) if (node := root.get("source")) else Source(),
+        node.amounts() if (node := root.get("limits")) else {},
+        node.amount() if (node := root.get("speed")) else None,
+        node.amount() if (node := root.get("pick_time")) else 0,
+        node.amount() if (node := root.get("setup_time")) else 0,
+        node.whole() if (node := root.get("pickers")) else None,
+        node.text().strip().lower() if (node := root.get("objective")) else "distance",
+        _start(node) if (node := root.get("shift_start")) else None,
     )
 
 
@@ -72,13 +89,62 @@ def _dump(value: Any) -> str:
     return json.dumps(value, ensure_ascii=False, default=lambda number: number.item())
 
 
-def _data(line: Line) -> int | dict[str, Any]:
+def _order_data(order: Order) -> dict[str, Any]:
+    return {
+        "id": order.id,
+        "load": order.load,
+        **({"loads": dict(order.loads)} if order.loads else {}),
+        **({} if order.due is None else {"due": order.due}),
+        "lines": [*map(_line_data, order.lines)],
+    }
+
+
+def _source_data(source: Source) -> dict[str, Any]:
+    shown = {header: dict(cells) for header, cells in (source.shown or {}).items()}
+    return source._asdict() | {
+        "skipped": [line._asdict() for line in source.skipped],
+        "shown": shown,
+    }
+
+
+def _line_data(line: Line) -> int | dict[str, Any]:
     given = {
         key: value
         for key, value in line._asdict().items()
         if key == "place" or value != Line._field_defaults[key]
     }
     return given if len(given) > 1 else line.place
+
+
+def _start(node: Node) -> datetime | time:
+    text = node.text().strip()
+    try:
+        return time.fromisoformat(text) if text[2:3] == ":" else datetime.fromisoformat(text)
+    except ValueError:
+        raise node.wrong('a time such as "06:00", or "2026-03-02T06:00"') from None
+
+
+def _source(node: Node, orders: Sequence[Order]) -> Source:
+    node.allow(*Source._fields)
+    columns = given.members() if (given := node.get("shown")) else {}
+    return Source(
+        tuple(map(_skipped, given.items())) if (given := node.get("skipped")) else (),
+        given.texts() if (given := node.get("incomplete")) else (),
+        given.texts() if (given := node.get("notes")) else (),
+        {header: _cells(column, orders) for header, column in columns.items()} or None,
+    )
+
+
+def _skipped(node: Node) -> Skipped:
+    return Skipped(node.need("row").whole(), node.need("order").text(), node.need("reason").text())
+
+
+def _cells(column: Node, orders: Sequence[Order]) -> dict[str, tuple[str, ...]]:
+    cells = {order: member.texts() for order, member in column.members().items()}
+    for order in orders:
+        if order.id in cells and len(cells[order.id]) != len(order.lines):
+            raise column.need(order.id).wrong(f"a text for each of its {len(order.lines)} lines")
+    return cells
 
 
 def _layout(node: Node) -> Layout:
@@ -90,10 +156,12 @@ def _layout(node: Node) -> Layout:
 
 
 def _order(node: Node, places: int, plain: dict[int, Line]) -> Order:
-    node.allow("id", "load", "lines")
+    node.allow("id", "load", "loads", "due", "lines")
     lines = tuple(_line(line, places, plain) for line in node.need("lines").items())
     load = given.amount() if (given := node.get("load")) else sum(line.quantity for line in lines)
-    return Order(node.need("id").text(), lines, load)
+    loads = given.amounts() if (given := node.get("loads")) else {}
+    due = given.amount() if (given := node.get("due")) else None
+    return Order(node.need("id").text(), lines, load, loads, due)
 
 
 def _line(node: Node, places: int, plain: dict[int, Line]) -> Line:

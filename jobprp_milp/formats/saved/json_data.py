@@ -9,9 +9,6 @@ from typing import Any, NamedTuple
 from jobprp_milp.errors import InputError
 from jobprp_milp.formats.cells.text import FilePath, fault, shown
 
-#: The version of the instance and plan formats.
-FORMAT = 1
-
 
 class Node(NamedTuple):
     """A JSON value and where it stands."""
@@ -49,6 +46,17 @@ class Node(NamedTuple):
             raise self.wrong("a list")
         return [Node(item, self.path, f"{self.where}[{at}]") for at, item in enumerate(self.value)]
 
+    def members(self) -> dict[str, "Node"]:
+        """The members of this object."""
+        self.get("")
+        return {self._replace(value=key).text(): self.need(key) for key in self.value}
+
+    def check_format(self, newest: int) -> None:
+        """Refuse a file whose version this release does not know."""
+        if (version := self.get("format")) and not 1 <= version.whole() <= newest:
+            known = f"format {newest}{' or below' * (newest > 1)}"
+            raise version.wrong(f"a file of {known}, or upgrade jobprp-milp")
+
     def text(self) -> str:
         """This string, or this whole number as text."""
         if type(self.value) not in (str, int):
@@ -62,6 +70,14 @@ class Node(NamedTuple):
         if type(self.value) not in (int, float) or not 0 <= self.value < 1e300:
             raise self.wrong("a number, 0 or more")
         return self.value
+
+    def texts(self) -> tuple[str, ...]:
+        """This list of strings."""
+        return tuple(item.text() for item in self.items())
+
+    def amounts(self) -> dict[str, float]:
+        """This object of numbers."""
+        return {key: member.amount() for key, member in self.members().items()}
 
     def whole(self, below: float = math.inf) -> int:
         """This whole number, from 0."""
@@ -88,7 +104,7 @@ def _number(text: str) -> float:
 
 
 def parse_json(text: str, path: FilePath) -> Node:
-    """The object in a file of ours, if this release knows its version."""
+    """The content of a file of ours."""
 
     def members(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
         if len(found := dict(pairs)) < len(pairs):
@@ -97,7 +113,7 @@ def parse_json(text: str, path: FilePath) -> Node:
         return found
 
     try:
-        root = Node(json.loads(text, object_pairs_hook=members, parse_float=_number), path)
+        return Node(json.loads(text, object_pairs_hook=members, parse_float=_number), path)
     except json.JSONDecodeError as error:
         cut = error.pos >= len(text.rstrip()) or error.msg.startswith("Unterminated")
         cause = "the file is cut off. Copy it again." if cut else f"{error.msg}. Mend the JSON."
@@ -106,6 +122,3 @@ def parse_json(text: str, path: FilePath) -> Node:
         raise
     except (RecursionError, ValueError):
         raise InputError(f"{path}: the JSON is too deep or has too long a number.") from None
-    if (version := root.get("format")) is not None and version.whole() != FORMAT:
-        raise version.wrong(f"a file of format {FORMAT}, or upgrade jobprp-milp")
-    return root

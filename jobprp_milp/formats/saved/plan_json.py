@@ -6,8 +6,13 @@ from typing import Any, NamedTuple
 
 from jobprp_milp.errors import InputError
 from jobprp_milp.formats.cells.text import FilePath, read_text
-from jobprp_milp.formats.saved.json_data import FORMAT, Node, parse_json
+from jobprp_milp.formats.saved.json_data import Node, parse_json
+from jobprp_milp.formats.saved.totals import totals_of
 from jobprp_milp.plan import Batch, Plan, Result, relative_gap
+
+#: The version of the format. Further keys need no new one: readers pass over what they do not know.
+FORMAT = 1
+_SCHEDULE = ("time", "picker", "start", "end")
 
 
 class SavedPlan(NamedTuple):
@@ -18,6 +23,10 @@ class SavedPlan(NamedTuple):
     distance: float | None
     lower_bound: float | None
     status: str | None
+    objective: str | None
+    time: float | None
+    time_bound: float | None
+    late: tuple[str, ...] | None
 
 
 def result_to_dict(result: Result | Sequence[Result] | Mapping[str, Result]) -> dict[str, Any]:
@@ -47,6 +56,7 @@ def read_saved_plans(path: FilePath, count: int) -> list[SavedPlan]:
     root = parse_json(read_text(path), path)
     if root.get("layout"):
         raise InputError(f"{path}: this is an instance. Give a plan, as `solve --out` writes it.")
+    root.check_format(FORMAT)
     nodes = waves.items() if (waves := root.get("waves")) else [root]
     if len(nodes) != count:
         raise InputError(
@@ -57,19 +67,26 @@ def read_saved_plans(path: FilePath, count: int) -> list[SavedPlan]:
 
 
 def _totals(results: Sequence[Result]) -> dict[str, Any]:
-    distance = round(sum(result.distance for result in results), 9)
-    bound = round(sum(result.lower_bound for result in results), 9)
-    fifo = round(sum(result.fifo_distance for result in results), 9)
+    totals = totals_of(results)
     return {
         "format": FORMAT,
+        "late": list(totals.late),
+        "lateness_proven": totals.lateness_proven,
         "method": results[0].method,
-        "status": "optimal" if all(one.status == "optimal" for one in results) else "feasible",
-        "distance": distance,
-        "lower_bound": bound,
-        "gap": relative_gap(distance, bound),
+        "status": totals.status,
+        "objective": totals.objective,
+        "distance": totals.distance,
+        "lower_bound": totals.lower_bound,
+        "time": totals.time,
+        "time_bound": totals.time_bound,
+        "gap": totals.gap,
         "seconds": round(sum(result.seconds for result in results), 4),
-        "fifo_distance": fifo,
-        "saving": relative_gap(fifo, distance),
+        "fifo_distance": totals.fifo_distance,
+        "fifo_time": totals.fifo_time,
+        "saving": relative_gap(totals.fifo_distance, totals.distance),
+        "skipped": [line._asdict() for line in totals.source.skipped],
+        "incomplete": list(totals.source.incomplete),
+        "notes": list(totals.source.notes),
     }
 
 
@@ -77,7 +94,9 @@ def _batch_data(batch: Batch) -> dict[str, Any]:
     return {
         "orders": list(batch.orders),
         "load": batch.load,
+        **({"loads": dict(batch.loads)} if batch.loads else {}),
         "distance": batch.distance,
+        **{key: value for key in _SCHEDULE if (value := getattr(batch, key)) is not None},
         "stops": list(batch.stops),
         **({"oversize": True} if batch.oversize else {}),
     }
@@ -91,6 +110,10 @@ def _saved_plan(node: Node) -> SavedPlan:
         given.amount() if (given := node.get("distance")) else None,
         given.amount() if (given := node.get("lower_bound")) else None,
         given.text() if (given := node.get("status")) else None,
+        given.text() if (given := node.get("objective")) else None,
+        given.amount() if (given := node.get("time")) else None,
+        given.amount() if (given := node.get("time_bound")) else None,
+        given.texts() if (given := node.get("late")) else None,
     )
 
 
@@ -101,6 +124,11 @@ def _batch(node: Node) -> Batch:
         tuple(order.text() for order in orders),
         given.amount() if (given := node.get("load")) else math.nan,
         given.amount() if (given := node.get("distance")) else math.inf,
-        tuple(stop.text() for stop in given.items()) if (given := node.get("stops")) else (),
+        given.texts() if (given := node.get("stops")) else (),
         given.truth() if (given := node.get("oversize")) else False,
+        given.amounts() if (given := node.get("loads")) else {},
+        given.amount() if (given := node.get("time")) else None,
+        given.whole() if (given := node.get("picker")) else None,
+        given.amount() if (given := node.get("start")) else None,
+        given.amount() if (given := node.get("end")) else None,
     )

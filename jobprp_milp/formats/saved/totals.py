@@ -1,0 +1,80 @@
+"""The figures of one result, or of several waves together."""
+
+import math
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+from jobprp_milp.plan import Result, relative_gap
+from jobprp_milp.problem.timing import tidy
+from jobprp_milp.source import Source
+
+
+class Totals(NamedTuple):
+    """Sums of the fields of `Result`. A time is None unless every wave has a speed."""
+
+    orders: int
+    lines: int
+    batches: int
+    objective: str
+    status: str
+    distance: float
+    lower_bound: float
+    fifo_distance: float
+    time: float | None
+    time_bound: float | None
+    fifo_time: float | None
+    late: tuple[str, ...]
+    lateness_proven: bool
+    source: Source
+
+    @property
+    def value(self) -> float:
+        """The distance or the time, whichever is the objective."""
+        return (self.time or 0) if self.objective == "time" else self.distance
+
+    @property
+    def bound(self) -> float:
+        """The bound on `value`."""
+        return (self.time_bound or 0) if self.objective == "time" else self.lower_bound
+
+    @property
+    def gap(self) -> float:
+        """(value - bound) / value."""
+        return relative_gap(self.value, self.bound)
+
+
+def totals_of(results: Sequence[Result]) -> Totals:
+    """Waves are late if one is, and optimal if all are so under one objective."""
+    objectives, states = {one.objective for one in results}, {one.status for one in results}
+    proven = states == {"optimal"} and len(objectives) == 1
+    return Totals(
+        orders=sum(len(result.instance.orders) for result in results),
+        lines=sum(result.instance.line_count for result in results),
+        batches=sum(len(result.plan.batches) for result in results),
+        objective="time" if objectives == {"time"} else "distance",
+        status="late" if "late" in states else "optimal" if proven else "feasible",
+        distance=round(sum(result.distance for result in results), 9),
+        lower_bound=round(sum(result.lower_bound for result in results), 9),
+        fifo_distance=round(sum(result.fifo_distance for result in results), 9),
+        time=total_time(result.time for result in results),
+        time_bound=total_time(result.time_bound for result in results),
+        fifo_time=total_time(result.fifo_time for result in results),
+        late=tuple(order for result in results for order in result.late),
+        lateness_proven=any(result.lateness_proven for result in results),
+        source=joint_source([result.instance.source for result in results]),
+    )
+
+
+def total_time(times: Iterable[float | None]) -> float | None:
+    """The sum of some seconds; None if one of them is."""
+    known = [math.nan if time is None else time for time in times]
+    return None if math.isnan(total := math.fsum(known)) else tidy(total)
+
+
+def joint_source(sources: Sequence[Source]) -> Source:
+    """What the reading of several waves skipped and chose, each thing once."""
+    return Source(
+        tuple(sorted({line for source in sources for line in source.skipped})),
+        tuple(dict.fromkeys(order for source in sources for order in source.incomplete)),
+        tuple(dict.fromkeys(note for source in sources for note in source.notes)),
+    )
