@@ -1,13 +1,13 @@
 """Checks a plan against an instance, by walking its stops."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from itertools import groupby, pairwise
 
 import numpy as np
 
 from jobprp_milp.errors import InputError, some
-from jobprp_milp.plan import Batch, Plan, late_orders, stop_names
+from jobprp_milp.plan import Batch, Plan, further_loads, late_orders, stop_names
 from jobprp_milp.problem import Instance
 from jobprp_milp.scaling import from_units
 
@@ -32,15 +32,15 @@ def check(instance: Instance, plan: Plan) -> list[str]:
 
 def plan_faults(instance: Instance, plan: Plan) -> list[str]:
     """Like `check`, but for the deadlines."""
-    if faults := grouping_faults(instance, plan):
+    faults = walk_faults(instance, plan)
+    if faults or instance.timing is None:
         return faults
-    groups = _indices(instance, plan)
-    faults = [
-        f"batch {number} {fault}"
-        for number, (batch, group) in enumerate(zip(plan.batches, groups, strict=True), 1)
-        if (fault := _walk_fault(instance, batch, group) or _time_fault(instance, batch, group))
-    ]
-    return faults or _overlaps(instance, plan)
+    return _batch_faults(instance, plan, _time_fault) or _overlaps(instance, plan)
+
+
+def walk_faults(instance: Instance, plan: Plan) -> list[str]:
+    """What is wrong with the batches and their walks, whatever their times and pickers."""
+    return grouping_faults(instance, plan) or _batch_faults(instance, plan, _walk_fault)
 
 
 def grouping_faults(instance: Instance, plan: Plan) -> list[str]:
@@ -88,12 +88,22 @@ def _indices(instance: Instance, plan: Plan) -> list[list[int]]:
     return [[index[order] for order in batch.orders] for batch in plan.batches]
 
 
+def _batch_faults(
+    instance: Instance, plan: Plan, find: Callable[[Instance, Batch, Sequence[int]], str | None]
+) -> list[str]:
+    batches = enumerate(zip(plan.batches, _indices(instance, plan), strict=True), 1)
+    return [
+        f"batch {number} {fault}"
+        for number, (batch, group) in batches
+        if (fault := find(instance, batch, group))
+    ]
+
+
 def _walk_fault(instance: Instance, batch: Batch, group: Sequence[int]) -> str | None:
     load = from_units(instance.loads.orders[list(group)].sum(), instance.loads.scale)
     if abs(load - batch.load) > _TOLERANCE:
         return f"reports load {batch.load}, but its orders weigh {load}"
-    for name, loads in instance.further_loads.items():
-        load = from_units(loads.orders[list(group)].sum(), loads.scale)
+    for name, load in further_loads(instance, group).items():
         if not abs(load - batch.loads.get(name, load)) <= _TOLERANCE:
             return f"reports {name} {batch.loads[name]}, but its orders have {load}"
     places = {name: place for place, names in stop_names(instance, group).items() for name in names}
@@ -109,8 +119,8 @@ def _walk_fault(instance: Instance, batch: Batch, group: Sequence[int]) -> str |
 
 
 def _time_fault(instance: Instance, batch: Batch, group: Sequence[int]) -> str | None:
-    if (timing := instance.timing) is None:
-        return None
+    timing = instance.timing
+    assert timing is not None
     lines = sum(len(instance.orders[order].lines) for order in group)
     time = timing.seconds(timing.ticks(round(batch.distance * instance.layout.scale), lines))
     tolerance = _TOLERANCE * (1 + 1 / (instance.speed or 1))

@@ -204,14 +204,19 @@ def to_plan(instance: Instance, groups: Sequence[Sequence[int]], tours: Sequence
             distance=from_units(tour.length, scale),
             stops=tuple(name for place in tour.places for name in sorted(named[place])),
             oversize=any(order.id in oversize for order in orders),
-            loads={
-                name: from_units(loads.orders[list(group)].sum(), loads.scale)
-                for name, loads in instance.further_loads.items()
-            },
+            loads=further_loads(instance, group),
             time=timing.seconds(timing.ticks(tour.length, lines)) if timing else None,
         )
         batches.append(batch)
     return Plan(tuple(batches))
+
+
+def further_loads(instance: Instance, group: Sequence[int]) -> dict[str, float]:
+    """What a group of order indices takes of each further limit."""
+    return {
+        name: from_units(loads.orders[list(group)].sum(), loads.scale)
+        for name, loads in instance.further_loads.items()
+    }
 
 
 def late_orders(instance: Instance, plan: Plan) -> tuple[str, ...]:

@@ -3,10 +3,11 @@
 import math
 
 from jobprp_milp.bounds.wave import quick_bound
-from jobprp_milp.checking import plan_faults
-from jobprp_milp.engine.rota import with_pickers
+from jobprp_milp.checking import plan_faults, walk_faults
+from jobprp_milp.engine.deadlines import DeadlineRun
+from jobprp_milp.engine.rota import following, to_indices, with_pickers
 from jobprp_milp.engine.run import OnProgress, Run
-from jobprp_milp.plan import Plan, Result, route
+from jobprp_milp.plan import Plan, Result, late_orders, route
 from jobprp_milp.problem import Instance
 from jobprp_milp.settings import Settings
 from metaheuristic.fifo import fifo
@@ -29,9 +30,9 @@ def compile_shared(instance: Instance) -> None:
 
 def begin(instance: Instance, settings: Settings, progress: OnProgress | None = None) -> Run:
     """Start the clock, with the bound that holds for every instance."""
-    run = Run(instance, settings, progress)
+    run = (DeadlineRun if instance.has_deadlines else Run)(instance, settings, progress)
     began = run.elapsed
-    run.raise_bound(quick_bound(run.relaxed))
+    run.raise_free_bound(quick_bound(run.relaxed))
     per_length = (run.elapsed - began) / len(instance.orders)
     walks = _LENGTHS_PER_WALK * per_length * least_batches(run.problem)
     run.reserve = _SECONDS_PER_LINE * instance.line_count + walks + _routing_seconds(run)
@@ -44,16 +45,19 @@ def finish(run: Run, start: Plan | None = None) -> Result:
     queue = fifo(run.problem)
     seconds = 0.0 if run.halted else _routing_seconds(run)
     plan = route(instance, to_groups(queue if run.best is None else run.best), seconds)
-    plan = with_pickers(instance, plan)
+    if isinstance(run, DeadlineRun) and run.rota is not None:
+        plan = following(plan, to_indices(instance, plan), run.rota)
     is_fifo = run.best is None or bool((run.best == queue).all())
+    fifo_cost = run.cost_of(plan) if is_fifo else assignment_cost(run.problem, queue)
     # Where tours are heuristic, the start or the ILP may know shorter walks than the router finds.
-    for known in (start, run.walks):
-        if known is not None and run.cost_of(known) < run.cost_of(plan):
-            known = with_pickers(instance, known)
-            plan = plan if plan_faults(instance, known) else known
+    known = [one for one in (start, run.walks) if one and not walk_faults(instance, one)]
+    plan = min(
+        (with_pickers(instance, one) for one in (plan, *known)),
+        key=lambda one: (len(late_orders(instance, one)), run.cost_of(one), one.makespan or 0),
+    )
     if faults := plan_faults(instance, plan):
         raise AssertionError(f"the method made a wrong plan: {faults[0]}")
-    return run.result(plan, run.cost_of(plan) if is_fifo else assignment_cost(run.problem, queue))
+    return run.result(plan, fifo_cost)
 
 
 def _routing_seconds(run: Run) -> float:

@@ -10,6 +10,7 @@ from typing import Any
 
 from jobprp_milp.engine.encoding import to_arrays
 from jobprp_milp.engine.figures import bound_figures, fifo_figures, plan_length
+from jobprp_milp.engine.rota import to_indices
 from jobprp_milp.plan import Plan, Progress, Result, late_orders
 from jobprp_milp.problem import Instance
 from jobprp_milp.settings import Settings
@@ -38,6 +39,8 @@ class Run:
         self.best: Ints | None = None
         self.best_cost: float = math.inf
         self.bound = 0
+        #: The late orders of the best plan, and how many are proven to be late in every plan.
+        self.late = self.least_late = 0
         #: A plan with a method's own walks, which may be shorter than those the router finds.
         self.walks: Plan | None = None
         #: Seconds of the time limit that are kept back for routing the final plan.
@@ -64,8 +67,7 @@ class Run:
     def offer(self, assignment: Ints, cost: int | None = None) -> bool:
         """Keep a plan if it is the best so far. Give `cost` only as that of known walks."""
         with self._lock:
-            if not is_feasible(self._judge, assignment):
-                raise AssertionError("a method offered a plan that breaks the cart's limits")
+            self._insist_on_limits(assignment)
             cost = assignment_cost(self._judge, assignment) if cost is None else cost
             if cost >= self.best_cost:
                 return False
@@ -73,12 +75,23 @@ class Run:
             self._record()
             return True
 
+    def offer_plan(self, plan: Plan) -> bool:
+        """Offer a routed plan, with its own walks."""
+        with self._lock:
+            if better := self.offer(to_indices(self.instance, plan), self.cost_of(plan)):
+                self.walks = plan
+            return better
+
     def raise_bound(self, bound: float) -> None:
         """Record that no plan costs less than `bound`, which must allow for its own rounding."""
         with self._lock:
             if bound > self.bound:
-                self.bound = math.ceil(bound / self.problem.step) * self.problem.step
+                self.bound = self._rounded_up(bound)
                 self._record()
+
+    def raise_free_bound(self, bound: float) -> None:
+        """Like `raise_bound`, for a bound that also holds for plans with late orders."""
+        self.raise_bound(bound)
 
     def should_stop(self) -> bool:
         """Whether the method must return now."""
@@ -110,6 +123,7 @@ class Run:
             time_bound=least.time,
             fifo_time=baseline.time,
             late=late_orders(instance, plan),
+            lateness_proven=self.least_late > 0,
         )
 
     @contextmanager
@@ -134,6 +148,13 @@ class Run:
             yield
         finally:
             signal.signal(signal.SIGINT, previous)
+
+    def _insist_on_limits(self, assignment: Ints) -> None:
+        if not is_feasible(self._judge, assignment):
+            raise AssertionError("a method offered a plan that breaks the cart's limits")
+
+    def _rounded_up(self, bound: float) -> int:
+        return -(-math.ceil(bound) // self.problem.step) * self.problem.step
 
     def _stop_reason(self) -> str | None:
         if self.bound >= self.best_cost:

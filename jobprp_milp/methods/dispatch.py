@@ -3,7 +3,7 @@
 from importlib import import_module
 from typing import Any
 
-from jobprp_milp.checking import groups_of
+from jobprp_milp.checking import groups_of, walk_faults
 from jobprp_milp.engine.ends import begin, compile_shared, finish
 from jobprp_milp.engine.run import OnProgress
 from jobprp_milp.errors import TooLargeError
@@ -37,6 +37,9 @@ def solve(
             "Split them into waves, for example with --by."
         )
     method = import_module(f"jobprp_milp.methods.{settings.method}")
+    shifts = import_module("jobprp_milp.methods.deadlines") if instance.crew else None
+    if shifts:
+        shifts.prepare(instance, settings)
     method.prepare(instance, settings)
     compile_shared(instance)
 
@@ -44,5 +47,10 @@ def solve(
     with run.catching_interrupts():
         if start is not None:
             run.offer(to_assignment(groups_of(instance, start), len(instance.orders)))
-        method.solve(run)
+            if instance.has_deadlines and not walk_faults(instance, start):
+                run.offer_plan(start)
+        if shifts:
+            shifts.solve(run, method.solve)
+        else:
+            method.solve(run)
         return finish(run, start)

@@ -96,6 +96,9 @@ class Annealer:
         orders, worker = len(self._problem.weights), self._worker
         self._status["temperature"] = temperature
         wanted = int(min(moves * orders + 1, _MOVES_PER_CALL))
-        tried = anneal(self._problem, self._plan, self._chain, wanted, worker.tours_per_slice // 2)
+        tried = self._anneal(wanted, worker.tours_per_slice // 2)
         worker.charge(tried, int(self._chain.tours[0]))
         return tried / orders
+
+    def _anneal(self, moves: int, most_tours: int) -> int:
+        return anneal(self._problem, self._plan, self._chain, moves, most_tours)

@@ -45,7 +45,7 @@ def construct(
 ) -> Job[None]:
     """Make a greedy plan the board's current one."""
     problem, orders, window = worker.problem, len(queue), window_size(worker.problem)
-    greedy = Greedy(problem, queue, appetite * singles.astype(float), window)
+    greedy = Greedy(problem, queue, appetite * (singles - problem.setup).astype(float), window)
     takes_long = orders * window > _REPORTS * worker.pairs_per_slice
     reports = _REPORTS if takes_long and appetite == APPETITES[0] else 1
     for report in range(1, reports + 1):

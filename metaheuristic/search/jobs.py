@@ -30,7 +30,7 @@ def anneal_whole(worker: Worker, board: Board) -> Job[None]:
     for cycle in count():
         schedule.begin_cycle(heat=0.6 if cycle % 2 else 1.0)
         annealer.start(board.best.assignment, FIRST_PRICE)
-        unit = temperature_unit(board.best.cost, len(np.unique(board.best.assignment)), orders)
+        unit = temperature_unit(problem, board.best.cost, len(np.unique(board.best.assignment)))
         yield from annealer.find_neighbours(schedule.effort)
         reported = annealer.best.cost
         while schedule.phase < 1:
@@ -64,7 +64,7 @@ def anneal_parts(
         numbers, assignment = np.unique(board.current.assignment[orders], return_inverse=True)
         annealer.start(assignment, board.prices[worker])
         before, done = annealer.best.cost, 0.0
-        unit = temperature_unit(before, len(numbers), len(orders))
+        unit = temperature_unit(problem, before, len(numbers))
         yield from annealer.find_neighbours(effort)
         while done < effort:
             done += annealer.run(unit * temperature, effort - done)

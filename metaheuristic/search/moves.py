@@ -17,7 +17,7 @@ from metaheuristic.search.carts import NONE, Carts, Pair, length_after, mate, tr
 #: The others swap two orders.
 _SHIFT, _TWO_FOR_ONE, _TWO_FOR_TWO, _KINDS = 100, 500, 550, 1024
 #: The price of overload is reviewed after this many moves per order, and changes by this factor.
-REVIEW, _PRICE_STEP = 10, 1.02
+REVIEW, PRICE_STEP = 10, 1.02
 #: Quantiles of the exponential distribution: a move may add that many temperatures.
 _TOLERANCES = -np.log((np.arange(_KINDS) + 0.5) / _KINDS)
 
@@ -55,16 +55,16 @@ def anneal(problem: Problem, plan: Carts, chain: Chain, moves: int, most_tours: 
         if status["since_review"] >= REVIEW * orders:
             if not status["overloaded"]:
                 _keep(plan, chain, status)
-            review_price(status)
+            review(status, status["was_feasible"], 1, PRICE_STEP)
+            status["since_review"] = status["was_feasible"] = 0
     return moves
 
 
 @inlined
-def review_price(status: Status) -> None:
-    """Make overload dearer if there has been some ever since the last review, and else cheaper."""
-    price = status["price"] * (1 / _PRICE_STEP if status["was_feasible"] else _PRICE_STEP)
-    status["price"] = min(max(price, status["least_price"]), status["most_price"])
-    status["since_review"] = status["was_feasible"] = 0
+def review(prices: Status, was_feasible: int, broken: int, step: float) -> None:
+    """Lower a price if some plan broke no rule since the last review; else raise it if broken."""
+    price = prices["price"] * (1 / step if was_feasible else step if broken else 1.0)
+    prices["price"] = min(max(price, prices["least_price"]), prices["most_price"])
 
 
 @inner

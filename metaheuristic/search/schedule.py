@@ -5,6 +5,8 @@ Effort is counted in moves per order. Where the budget is known, the last cycle 
 
 import math
 
+from metaheuristic.kernel.problem import Problem
+
 #: Temperatures, in units of `temperature_unit`.
 _HOT, COLD = 0.05, 0.008
 _FIRST_EFFORT, _GROWTH, _MOST_EFFORT = 100, 3, 100_000
@@ -57,6 +59,6 @@ class Schedule:
         return self._hot * (COLD / self._hot) ** min(self.phase, 1.0)
 
 
-def temperature_unit(cost: int, batches: int, orders: int) -> float:
+def temperature_unit(problem: Problem, cost: int, batches: int) -> float:
     """The scale of what a move changes, from a plan: a third of a tour with three to a cart."""
-    return cost / math.sqrt(3 * batches * orders)
+    return (cost - problem.setup * batches) / math.sqrt(3 * batches * len(problem.weights))

@@ -1,0 +1,154 @@
+"""The compiled loop of annealing with deadlines: exchanges of orders, and of the carts' turns.
+
+Like overload, a picker's overrun is allowed at a price that rises for as long as it lasts.
+"""
+
+import numpy as np
+
+from metaheuristic.kernel.compiled import inlined, kernel
+from metaheuristic.kernel.problem import Problem
+from metaheuristic.kernel.randomness import below
+from metaheuristic.search.carts import NONE, Carts
+from metaheuristic.search.moves import (
+    PRICE_STEP,
+    REVIEW,
+    Chain,
+    Status,
+    added_excess,
+    exchange,
+    lengths_after,
+    propose,
+    review,
+    tolerance,
+)
+from metaheuristic.shift.slots import (
+    LATE,
+    PICKER,
+    SLOT,
+    TIME,
+    Slots,
+    Terms,
+    Turn,
+    fines,
+    try_turns,
+    turn_after,
+    turn_of,
+)
+
+#: One move in so many changes carts' turns and leaves their orders alone.
+_MOVES_PER_TURN = 8
+_OVERRUN_STEP = 1.05
+
+
+@kernel
+def anneal(
+    problem: Problem, plan: Carts, chain: Chain, slots: Slots, moves: int, most_tours: int
+) -> int:
+    """Try `moves` changes, or until `most_tours` tours are routed. Returns the number tried."""
+    status, terms = chain.status[0], slots.terms[0]
+    chain.tours[0] = 0
+    for move in range(moves):
+        if chain.tours[0] >= most_tours:
+            return move
+        if move % _MOVES_PER_TURN:
+            changed = _try_exchange(problem, plan, chain, slots, status, terms)
+        else:
+            changed = _try_turn(plan, chain, slots, status, terms)
+        status["since_review"] += 1
+        due = status["since_review"] >= REVIEW * len(problem.weights)
+        if (changed or due) and not (status["overloaded"] or terms["overrunning"]):
+            _keep(plan, chain, slots, status, terms)
+        if due:
+            review(status, status["was_feasible"], status["overloaded"], PRICE_STEP)
+            review(terms, status["was_feasible"], terms["overrunning"], _OVERRUN_STEP)
+            status["since_review"] = status["was_feasible"] = 0
+    return moves
+
+
+@inlined
+def _keep(plan: Carts, chain: Chain, slots: Slots, status: Status, terms: Terms) -> None:
+    """Note a plan that breaks no rule: if it is the best, or the first since the last review."""
+    if (terms["late"], status["cost"]) < (terms["best_late"], status["best_cost"]):
+        terms["best_late"], status["best_cost"] = terms["late"], status["cost"]
+        _copy(plan, slots, chain.best, slots.best)
+    if not status["was_feasible"]:
+        status["was_feasible"], status["latest_cost"] = 1, status["cost"]
+        _copy(plan, slots, chain.latest, slots.latest)
+
+
+@inlined
+def _copy(plan: Carts, slots: Slots, assignment: np.ndarray, turns: np.ndarray) -> None:
+    for row in range(len(assignment)):
+        assignment[row] = plan.cart_of[row]
+        for column in range(turns.shape[1]):
+            turns[row, column] = slots.turns[row, column]
+
+
+@inlined
+def _timed(turn: Turn, terms: Terms, length: int) -> Turn:
+    """The turn of a cart that is not empty, with the time of its tour added."""
+    time = turn[TIME] + terms["per_cost"] * length
+    return turn[PICKER], turn[SLOT], time + terms["per_batch"], turn[LATE]
+
+
+@inlined
+def _try_exchange(
+    problem: Problem, plan: Carts, chain: Chain, slots: Slots, status: Status, terms: Terms
+) -> bool:
+    """Propose an exchange of orders, and make it if the Metropolis rule allows."""
+    out, back, target = propose(plan, chain)
+    if target == NONE:
+        return False
+    excess = added_excess(problem, plan, status, out, back, target)
+    if excess == np.inf:
+        return False
+    source = plan.cart_of[out[0]]
+    one, other, turns = plan.carts[source], plan.carts[target], slots.turns
+    if not other["size"]:
+        turns[target, PICKER], turns[target, SLOT] = below(chain.stream, len(slots.work)), 0
+    allowed = tolerance(chain, status) - status["price"] * excess
+    hope = fines(slots, terms, turns[source, PICKER], turns[target, PICKER])
+    hope += terms["per_late"] * (turns[source, LATE] + turns[target, LATE])
+    if allowed + hope < -status["hopeless"] and (one["size"] > 1 or back[0] != NONE):
+        return False
+    # A lenient search keeps late orders late, and half of the time lets the newcomers be so too.
+    stay, enter = terms["lenient"], terms["lenient"] * below(chain.stream, 2)
+    mine, theirs = turns[source, SLOT], turns[target, SLOT]
+    first = turn_after(plan, slots, source, out, back, (stay * mine, enter * mine))
+    second = turn_after(plan, slots, target, back, out, (stay * theirs, enter * theirs))
+    allowed += one["length"] + other["length"]
+    limit = allowed + hope - terms["per_late"] * (first[LATE] + second[LATE])
+    lengths = lengths_after(problem, plan, chain.tours, source, target, out, back, limit)
+    if lengths[0] + lengths[1] > limit:
+        return False
+    emptied = one["size"] == 1 + (out[1] != NONE) and back[0] == NONE
+    after = (
+        first if emptied else _timed(first, terms, lengths[0]),
+        _timed(second, terms, lengths[1]),
+    )
+    if not try_turns(slots, terms, (source, target), after, allowed - lengths[0] - lengths[1]):
+        return False
+    exchange(problem, plan, status, out, back, target, lengths)
+    return True
+
+
+@inlined
+def _try_turn(plan: Carts, chain: Chain, slots: Slots, status: Status, terms: Terms) -> bool:
+    """Give a cart to another picker, or swap two carts' pickers. If lenient, slots change too."""
+    stream, orders, nothing = chain.stream, len(chain.best), (NONE, NONE)
+    order, partner = below(stream, orders), below(stream, orders)
+    cart = plan.cart_of[order]
+    other = plan.cart_of[partner] if below(stream, 2) else cart
+    one, two = turn_of(slots, cart), turn_of(slots, other)
+    picker = two[PICKER] if other != cart else below(stream, len(slots.work))
+    first, second = one, two
+    if terms["lenient"] and below(stream, 2):
+        # Two carts trade their slots. One moves up for an order, or lets its earliest ones go.
+        floor = slots.slot_of[order] if slots.slot_of[order] != one[SLOT] else one[SLOT] + 1
+        floor = two[SLOT] if other != cart else floor
+        first = turn_after(plan, slots, cart, nothing, nothing, (floor, floor))
+        second = turn_after(plan, slots, other, nothing, nothing, (one[SLOT], one[SLOT]))
+    first = picker, first[SLOT], one[TIME], first[LATE]
+    second = one[PICKER], second[SLOT], two[TIME], second[LATE]
+    after = first, second if other != cart else first
+    return try_turns(slots, terms, (cart, other), after, tolerance(chain, status))

@@ -1,0 +1,121 @@
+"""Kernels of the exact method. A set of orders is a number, whose lowest bit is due first.
+
+Whatever cannot be done for a set cannot be done for a larger one, so those are skipped. Each
+kernel goes on from the set `start` for a moment, and returns the set to go on from.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from metaheuristic.kernel.compiled import Ints, inlined, kernel, trailing_zeros
+
+#: The cost of what cannot be done. Two of them still add up within 64 bits.
+IMPOSSIBLE = 2**61
+#: The columns of a table of outcomes: the cost, when the last batch is back, and how it is done.
+COST, END, WAY = range(3)
+#: Labels have a further column: the label of the batches before the last, which is `WAY`.
+BEFORE = 3
+_STEPS = 2_000_000
+
+
+class Labels(NamedTuple):
+    """The ways for one picker to do each set on time, of which none is cheaper and sooner."""
+
+    rows: Ints  # [label, column]
+    first: Ints  # set `s` has the labels from first[s] up to first[s + 1]
+
+
+@inlined
+def _following(part: int, whole: int, possible: bool) -> int:
+    """The next subset of `whole`, and 0 after the last. Unless `possible`, none that extends it."""
+    if not possible:
+        part |= ((part & -part) - 1) & whole
+    return (part - whole) & whole
+
+
+@kernel
+def one_picker(batches: Ints, dues: Ints, labels: Labels, alone: Ints, start: int) -> int:
+    """Label each set by its last batch, and put its cheapest label into `alone`.
+
+    It also returns when the labels are about to run out of rows.
+    """
+    rows, first, steps = labels.rows, labels.first, 0
+    for orders in range(start, len(batches)):
+        if steps > _STEPS or first[orders] + len(dues) + 1 > len(rows):
+            return orders
+        count = first[orders]
+        batch = orders & -orders if _parts_possible(alone, orders) else 0
+        while batch:
+            possible, rest = batches[batch, COST] < IMPOSSIBLE, orders ^ batch
+            for before in range(first[rest], first[rest + 1] if possible else 0):
+                end = rows[before, END] + batches[batch, END]
+                if end <= dues[trailing_zeros(np.uint64(batch))]:
+                    label = rows[before, COST] + batches[batch, COST], end, batch, before
+                    count = _add_label(rows, first[orders], count, label)
+            batch, steps = _following(batch, orders, possible), steps + 1
+        first[orders + 1] = count
+        for row in range(first[orders], count):
+            if rows[row, COST] < alone[orders, COST]:
+                _set(alone, orders, rows[row, COST], rows[row, END], row)
+    return len(batches)
+
+
+@inlined
+def _parts_possible(table: Ints, orders: int) -> bool:
+    """Whether the set can be done without any one of its orders."""
+    rest = orders
+    while rest:
+        if table[orders ^ (rest & -rest), COST] >= IMPOSSIBLE:
+            return False
+        rest &= rest - 1
+    return True
+
+
+@inlined
+def _add_label(rows: Ints, first: int, count: int, label: tuple[int, int, int, int]) -> int:
+    """Add a label to `rows[first:count]` unless one beats it, and drop those that it beats."""
+    for row in range(first, count):
+        if rows[row, COST] <= label[COST] and rows[row, END] <= label[END]:
+            return count
+    kept = first
+    for row in range(first, count):
+        if rows[row, COST] < label[COST] or rows[row, END] < label[END]:
+            for column in range(len(label)):
+                rows[kept, column] = rows[row, column]
+            kept += 1
+    for column in range(len(label)):
+        rows[kept, column] = label[column]
+    return kept + 1
+
+
+@inlined
+def _set(table: Ints, orders: int, cost: int, end: int, way: int) -> None:
+    table[orders, COST], table[orders, END], table[orders, WAY] = cost, end, way
+
+
+@kernel
+def one_more_picker(alone: Ints, fewer: Ints, more: Ints, stride: int, start: int) -> int:
+    """For every `stride`th set, the best share of the picker who takes its first order.
+
+    The others do the rest as in `fewer`. Of equal costs, the best is the one that ends first.
+    """
+    steps = 0
+    for orders in range(start, len(alone), stride):
+        if steps > _STEPS:
+            return orders
+        leader = orders & -orders
+        part, best, soonest, way = 0, IMPOSSIBLE, 0, 0
+        while True:
+            share = leader | part
+            cost = alone[share, COST]
+            if cost <= best and cost + fewer[orders ^ share, COST] <= best:
+                total = cost + fewer[orders ^ share, COST]
+                end = max(alone[share, END], fewer[orders ^ share, END])
+                if total < best or end < soonest:
+                    best, soonest, way = total, end, share
+            part, steps = _following(part, orders ^ leader, cost < IMPOSSIBLE), steps + 1
+            if not part:
+                break
+        _set(more, orders, best, soonest, way)
+    return len(alone)
