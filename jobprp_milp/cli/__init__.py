@@ -11,6 +11,7 @@ from typing import Annotated, Any
 
 import typer
 
+from jobprp_milp.cli.options.reading import configured
 from jobprp_milp.console import messages_to_stderr, say
 from jobprp_milp.errors import JobprpError
 
@@ -52,9 +53,17 @@ def _app(names: Sequence[str]) -> typer.Typer:
     )
     app.callback()(_root)
     for name in names:
-        command = getattr(import_module(f"{__name__}.{name}"), name)
+        command = _heeding_config(getattr(import_module(f"{__name__}.{name}"), name))
         app.command(name)(_noticing_compilation(command) if name in _COMPILING else command)
     return app
+
+
+def _heeding_config(command: Callable[..., None]) -> Callable[..., None]:
+    @wraps(command)
+    def run(**arguments: Any) -> None:
+        command(**configured(arguments) if arguments.get("config") else arguments)
+
+    return run
 
 
 def _noticing_compilation(command: Callable[..., None]) -> Callable[..., None]:

@@ -1,6 +1,7 @@
 """How to read a file: the cart, the shift, the warehouse and the columns."""
 
 import math
+import os
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields
 from datetime import datetime, time
@@ -139,3 +140,13 @@ def flag(name: str) -> str:
 def listed(value: Any) -> list[Any]:
     """An option that takes one value or several, as a list."""
     return [] if value is None else list(value) if isinstance(value, list | tuple) else [value]
+
+
+def join_target(item: FilePath) -> tuple[str | None, str | None]:
+    """The file and the sheet of `FILE`, `FILE:SHEET`, or `:SHEET` in the workbook of the lines."""
+    text = os.fspath(item)
+    path, colon, sheet = text.rpartition(":")
+    # The colon may also be in a file's name, or follow a drive's letter.
+    if not colon or os.path.exists(text) or "/" in sheet or "\\" in sheet:
+        return text, None
+    return path or None, sheet or None

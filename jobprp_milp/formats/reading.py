@@ -1,25 +1,34 @@
 """`read`: detects a file's format and applies the user's options."""
 
 import gc
+import logging
 import os
 import re
-from collections.abc import Iterator
+import warnings
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from jobprp_milp.errors import InputError
+from jobprp_milp.errors import InputError, InputWarning, some
 from jobprp_milp.formats.benchmarks.detection import read_benchmark
-from jobprp_milp.formats.cells.sheet import Sheet, is_workbook, text_sheet
+from jobprp_milp.formats.cells.frame import frame_sheet
+from jobprp_milp.formats.cells.opening import Book, binary_book, book_of
+from jobprp_milp.formats.cells.sheet import text_sheet
 from jobprp_milp.formats.cells.text import FilePath, decode, read_bytes, suffix_of
 from jobprp_milp.formats.draft import Draft
 from jobprp_milp.formats.geometry import relocated
-from jobprp_milp.formats.options import ReadOptions
+from jobprp_milp.formats.options import TABLE_ONLY, ReadOptions, flag
+from jobprp_milp.formats.saved.config import with_config
 from jobprp_milp.formats.saved.instance_json import read_instance_json
 from jobprp_milp.problem import Instance
 
 if TYPE_CHECKING:
     import pandas
+
+    from jobprp_milp.formats.table.account import Account
+
+_log = logging.getLogger(__name__)
 
 
 def read(source: "FilePath | pandas.DataFrame", **options: Any) -> Instance:
@@ -28,58 +37,83 @@ def read(source: "FilePath | pandas.DataFrame", **options: Any) -> Instance:
     Keywords are named as the command line's options, and override what the file says:
     `read("lines.csv", layout="warehouse.toml", capacity=40, columns={"order": "ORD"})`.
     """
-    return _read(source, ReadOptions.of(options), None)[""]
+    return _read(source, options, None)[""]
 
 
 def read_waves(
     source: "FilePath | pandas.DataFrame", by: str | int, **options: Any
 ) -> dict[str, Instance]:
     """An instance for each value in column `by` of an order table. Keywords are `read`'s."""
-    return _read(source, ReadOptions.of(options), by)
+    return _read(source, options, by)
 
 
-def _read(source: Any, options: ReadOptions, by: str | int | None) -> dict[str, Instance]:
+def read_drafts(
+    source: Any, options: ReadOptions, by: str | int | None
+) -> tuple[dict[str, Draft], "Account | None"]:
+    """What a file holds, by wave, however doubtful; and for a table, how it was read."""
     with _collector_paused():
-        if isinstance(source, str | os.PathLike):
-            name, content = Path(source).name, _file_content(Path(source), options)
-        else:
-            name, content = "DataFrame", [_frame_content(source)]
-        if isinstance(content, Draft):
-            if by is not None or options.columns:
-                raise InputError(f"{source}: --by and --column are for tables. Leave them out.")
-            waves = {"": relocated(content, options, source)}
-        else:
+        is_file = isinstance(source, str | os.PathLike)
+        content = _file_content(Path(source), options) if is_file else book_of(frame_sheet(source))
+        if isinstance(content, Book):
             from jobprp_milp.formats.table.orders import read_table
 
-            waves = read_table(content, options, by)
-        return {
-            wave: draft.complete(options, f"{name}, {wave}" if wave else name)
-            for wave, draft in waves.items()
-        }
+            return read_table(content, options, by)
+        given = [name for name in TABLE_ONLY if _is_given(getattr(options, name))]
+        if flags := ["--by"] * (by is not None) + [*map(flag, given)]:
+            raise InputError(f"{source}: this is no table. Leave out {' and '.join(flags)}.")
+        return {"": relocated(content, options, source)}, None
 
 
-def _frame_content(source: Any) -> Sheet:
-    if not hasattr(source, "iloc") or not hasattr(source, "columns"):
-        raise InputError(f"cannot read a {type(source).__name__}. Give a path or a DataFrame.")
-    from jobprp_milp.formats.table.frame import frame_sheet
-
-    return frame_sheet(source)
+def wave_name(source: Any, wave: str) -> str:
+    """What messages call a wave of a file."""
+    name = Path(source).name if isinstance(source, str | os.PathLike) else "DataFrame"
+    return f"{name}, {wave}" if wave else name
 
 
-def _file_content(path: Path, options: ReadOptions) -> Draft | list[Sheet]:
+def _read(source: Any, keywords: Mapping[str, Any], by: str | int | None) -> dict[str, Instance]:
+    saved = with_config(keywords) if keywords.get("config") else dict(keywords)
+    if "by" not in keywords and saved.pop("by", None) and by is None:
+        message = f"{keywords['config']}: `by` is for solving wave by wave. Here all are one."
+        warnings.warn(message, InputWarning, stacklevel=3)
+    options = ReadOptions.of(saved)
+    with _collector_paused():
+        waves, account = read_drafts(source, options, by)
+        if account:
+            _settle(account, options, plannable=bool(waves))
+        return {wave: one.complete(options, wave_name(source, wave)) for wave, one in waves.items()}
+
+
+def _settle(account: "Account", options: ReadOptions, plannable: bool) -> None:
+    """Refuse a table with open questions or bad rows; else say how it was read."""
+    if account.questions:
+        raise InputError("\n".join(account.questions))
+    if account.unusable and not (options.skip_unusable and plannable):
+        raise InputError(account.bad_rows(skippable=plannable))
+    for note in account.notes:
+        _log.info("%s", note)
+    if account.unusable:
+        rows = some([*dict.fromkeys(str(line.row) for line in account.unusable)])
+        message = f"{account.name}: skipped, as unusable: row {rows}."
+        warnings.warn(message, InputWarning, stacklevel=4)
+
+
+def _is_given(value: Any) -> bool:
+    empty = isinstance(value, Mapping | list | tuple) and not value
+    return value is not None and value is not False and not empty
+
+
+def _file_content(path: Path, options: ReadOptions) -> Draft | Book:
     """An instance file's orders; or else tables."""
     data = read_bytes(path)
-    if is_workbook(data):
-        from jobprp_milp.formats.cells.workbook import read_tabs
-
-        return list(read_tabs(data, path, options.sheet).values())
+    if book := binary_book(data, path):
+        return book
     decoded = decode(data, path, options.encoding)
     text, suffix = decoded.text, suffix_of(path)
     if suffix == ".toml":
         raise InputError(f"{path}: this is a layout, and has no orders. Give the file of orders.")
     if suffix == ".json" or re.match(r'\s*\{\s*"', text):
         return read_instance_json(text, path)
-    return read_benchmark(text, path, options) or [text_sheet(decoded, path)]
+    return read_benchmark(text, path, options) or book_of(text_sheet(decoded, path))
 
 
 @contextmanager

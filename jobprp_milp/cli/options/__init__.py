@@ -1,7 +1,7 @@
 """The options that commands share."""
 
 from jobprp_milp.cli.options.groups import Flag, Given, Group, only, with_options, without
-from jobprp_milp.cli.options.reading import BLOCK, CART, MATRIX, READING, TABLE
+from jobprp_milp.cli.options.reading import BLOCK, CART, MATRIX, READING, TABLE, input_files
 from jobprp_milp.cli.options.solving import SOLVING
 
 __all__ = [
@@ -14,6 +14,7 @@ __all__ = [
     "Flag",
     "Given",
     "Group",
+    "input_files",
     "only",
     "with_options",
     "without",

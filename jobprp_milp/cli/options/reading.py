@@ -2,8 +2,10 @@
 
 from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
-from jobprp_milp.cli.options.groups import Flag, panel
+from jobprp_milp.cli.options.groups import Flag, Given, panel
+from jobprp_milp.console import say
 from jobprp_milp.errors import InputError
 
 Split = Callable[[str, str], tuple[str, str, str]]
@@ -114,3 +116,28 @@ TABLE = panel(
 )
 #: The keywords of `read`.
 READING = CART | SHIFT | BLOCK | MATRIX | TABLE
+
+
+def configured(arguments: dict[str, Any]) -> dict[str, Any]:
+    """A command's arguments, with the options of `--config` as if they had been typed."""
+    from jobprp_milp.formats.saved.config import with_config
+
+    given = {"by": arguments.get("by")}
+    for name, flag in READING.items():
+        if (value := arguments.get(name)) is not None and value is not False and value != []:
+            given[name] = flag.convert(value) if flag.convert else value
+    options = with_config(given)
+    if "by" not in arguments and options.pop("by", None):
+        say(f"warning: {arguments['config']}: this command takes no --by, so all waves are one.")
+    for name, value in options.items():
+        if isinstance(value, dict):
+            options[name] = [f"{key}={one}" for key, one in value.items()]
+    return arguments | options | {"config": None}
+
+
+def input_files(reading: Given) -> list[Path]:
+    """The files that the reading options name."""
+    from jobprp_milp.formats.options import join_target, listed
+
+    joined = [join_target(item)[0] for item in listed(reading.get("join"))]
+    return [Path(file) for file in (reading.get("layout"), reading.get("matrix"), *joined) if file]

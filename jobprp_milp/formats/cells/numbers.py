@@ -58,6 +58,11 @@ def parse_number(text: str, decimal: str | None = ".") -> float:
     return value
 
 
+def is_number(text: str) -> bool:
+    """Whether `text` spells a number, in one way or in two."""
+    return isinstance(text, Stored) or _mark(_plain(text)) is not None
+
+
 def parse_whole(text: str) -> int:
     """The whole number that `text` spells, as `3`, `03`, `3.0` or `3,0`."""
     if text.isdecimal() and len(text) < 19 and not isinstance(text, Stored):

@@ -1,29 +1,98 @@
-"""The one table of a file, be it delimited text or a workbook."""
+"""The tables of a file, be it delimited text, a workbook or Parquet."""
 
+from collections.abc import Callable
+from functools import partial
 from itertools import chain, islice
+from typing import NamedTuple
 
-from jobprp_milp.errors import InputError
-from jobprp_milp.formats.cells.sheet import SAMPLE_LINES, Row, Sheet, is_workbook, text_sheet
-from jobprp_milp.formats.cells.text import FilePath, decode, read_bytes
+from jobprp_milp.errors import InputError, TooLargeError
+from jobprp_milp.formats.cells.frame import parquet_sheet
+from jobprp_milp.formats.cells.sheet import SAMPLE_LINES, Row, Sheet, text_sheet
+from jobprp_milp.formats.cells.text import FilePath, decode, read_bytes, suffix_of
+
+_WORKBOOK_STARTS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 
 
-def read_sheet(path: FilePath, sheet: str | None = None, encoding: str | None = None) -> Sheet:
-    """The one table of a file. `sheet` names a workbook's tab."""
+class Opened(NamedTuple):
+    """A table whose first rows have been looked at. `sheet.rows` still has them."""
+
+    tab: str
+    sheet: Sheet
+    top: list[Row]
+
+    @property
+    def has_columns(self) -> bool:
+        """Whether this is more than a sheet of notes, which has one cell to a row."""
+        return sum(sum(map(bool, cells)) > 1 for _, cells in self.top) > 1
+
+
+class Book(NamedTuple):
+    """A file's tabs, each loaded on demand. Any other file than a workbook has one, unnamed."""
+
+    path: FilePath
+    tabs: dict[str, Callable[[], Sheet]]
+    visible: tuple[str, ...] = ("",)
+
+    def open(self, wanted: str) -> Opened:
+        """The tab that the user names, in any letter case."""
+        names = [name for name in self.tabs if name.strip().lower() == wanted.strip().lower()]
+        if not names and "" in self.tabs:
+            raise InputError(f"{self.path}: this is no workbook, and has no sheet {wanted!r}.")
+        if not names:
+            known = ", ".join(map(repr, self.tabs))
+            raise InputError(f"{self.path}: there is no sheet {wanted!r}. Give one of {known}.")
+        sheet = self.tabs[names[0]]()
+        top = list(islice(sheet.rows, SAMPLE_LINES))
+        return Opened(names[0], sheet._replace(rows=chain(top, sheet.rows)), top)
+
+    def open_visible(self, but: str | None = None) -> tuple[list[Opened], list[TooLargeError]]:
+        """The visible tabs that hold something, and the errors of those that are too large."""
+        opened, errors = [], []
+        for name in self.visible:
+            try:
+                opened += [] if name == but else [self.open(name)]
+            except TooLargeError as error:
+                errors.append(error)
+        return [tab for tab in opened if tab.top], errors
+
+    def tables(self) -> list[Opened]:
+        """The visible tabs that hold tables; at least one."""
+        opened, errors = self.open_visible()
+        tables = [tab for tab in opened if tab.has_columns]
+        if not tables and errors:
+            raise errors[0]
+        if not opened:
+            raise InputError(f"{self.path}: the table is empty. Export it again.")
+        return tables or opened
+
+
+def book_of(sheet: Sheet) -> Book:
+    """One table as a book."""
+    return Book(sheet.name, {"": lambda: sheet})
+
+
+def binary_book(data: bytes, path: FilePath) -> Book | None:
+    """The tables of a workbook or a Parquet file; None for text."""
+    if data[:4] == data[-4:] == b"PAR1" or suffix_of(path) in (".parquet", ".pq"):
+        return book_of(parquet_sheet(data, path))
+    if not data.startswith(_WORKBOOK_STARTS):
+        return None
+    from jobprp_milp.formats.cells.workbook import Workbook
+
+    book = Workbook(data, path)
+    return Book(path, {name: partial(book.sheet, name) for name in book.names}, (*book.visible,))
+
+
+def open_book(path: FilePath, encoding: str | None = None, *, firm: bool = True) -> Book:
+    """The tables of any file. Unless `firm`, `encoding` is only for a file that shows none."""
     data = read_bytes(path)
-    if not is_workbook(data):
-        return text_sheet(decode(data, path, encoding), path)
-    from jobprp_milp.formats.cells.workbook import read_tabs
+    return binary_book(data, path) or book_of(text_sheet(decode(data, path, encoding, firm), path))
 
-    tabs = read_tabs(data, path, sheet)
-    tops = {name: list(islice(tab.rows, SAMPLE_LINES)) for name, tab in tabs.items()}
-    # A sheet of notes has one cell to a row.
-    tables = [name for name, top in tops.items() if sum(map(_has_columns, top)) > 1] or list(tabs)
+
+def read_sheet(path: FilePath, encoding: str | None = None) -> Sheet:
+    """The one table of a file."""
+    tables = open_book(path, encoding).tables()
     if len(tables) > 1:
-        names = ", ".join(map(repr, tables))
+        names = ", ".join(repr(table.tab) for table in tables)
         raise InputError(f"{path}: the sheets {names} all hold tables. Keep only the one to read.")
-    tab = tabs[tables[0]]
-    return tab._replace(rows=chain(tops[tables[0]], tab.rows))
-
-
-def _has_columns(row: Row) -> bool:
-    return sum(map(bool, row[1])) > 1
+    return tables[0].sheet

@@ -18,7 +18,6 @@ Row = tuple[int, list[str]]
 _SEPARATORS = "\t;|,"
 _USUAL_DECIMAL = {",": ".", ";": ",", "\t": ".", "|": ".", " ": "."}
 SAMPLE_LINES = 200
-_WORKBOOK_STARTS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 
 
 class Sheet(NamedTuple):
@@ -27,11 +26,9 @@ class Sheet(NamedTuple):
     name: str  # for messages: the file, and the tab of a workbook that has several
     rows: Iterator[Row]
     decimal: str = "."  # the mark that goes with the separator: `usual` for `decimal_mark`
-
-
-def is_workbook(data: bytes) -> bool:
-    """Whether a file's content is a spreadsheet program's own format."""
-    return data.startswith(_WORKBOOK_STARTS)
+    hidden: frozenset[int] = frozenset()  # the numbers of rows that a spreadsheet does not show
+    filtered: bool = False  # whether it has a filter, which may be what hides them
+    values_only: bool = False  # whether formats, errors and hidden rows are out of our sight
 
 
 def text_sheet(decoded: Decoded, path: FilePath) -> Sheet:

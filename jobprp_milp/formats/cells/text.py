@@ -83,10 +83,10 @@ def _unpacked(data: bytes, path: FilePath) -> bytes:
     return b"".join(parts)
 
 
-def decode(data: bytes, path: FilePath, encoding: str | None = None) -> Decoded:
-    """`data` as text. A byte-order mark decides, then `encoding`, then the bytes themselves."""
+def decode(data: bytes, path: FilePath, encoding: str | None = None, firm: bool = True) -> Decoded:
+    """`data` as text. A byte-order mark decides, then a `firm` encoding, then the bytes."""
     marked = next((name for mark, name in _MARKS if data.startswith(mark)), None)
-    known = marked or encoding or _evident_encoding(data)
+    known = marked or (firm and encoding) or _evident_encoding(data) or encoding
     assumed = None
     try:
         text, assumed = (data.decode(known), None) if known else _guess(data)

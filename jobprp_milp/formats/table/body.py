@@ -1,135 +1,171 @@
-"""A table's data, a list per role, and the report of its bad rows."""
+"""The order lines of a table with all that is joined to them, and what is found wrong in them."""
 
-import re
 import warnings
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from dataclasses import dataclass, field
-from heapq import nsmallest
-from operator import itemgetter
 from typing import TypeVar
 
-from jobprp_milp.errors import InputError, InputWarning, TooLargeError, some
-from jobprp_milp.formats.cells.sheet import Row, Sheet
+from jobprp_milp.errors import InputError, InputWarning, some
+from jobprp_milp.formats.cells.numbers import AmbiguousError
 from jobprp_milp.formats.cells.text import shown
-from jobprp_milp.formats.table.columns import PLACING, Columns
-
-#: The most order lines in a table: about what a spreadsheet holds.
-MAX_ROWS = 1_050_000
-_MOST_SHOWN = 10
-_TOTAL = re.compile(r"(?i)(grand |sub)?(totals?|totaux|sum|summe|suma|soma|gesamt\w*)\b")
-_RULE = re.compile(r"[-=+_: ]+|```\w*")
+from jobprp_milp.formats.table.grid import Grid
 
 Key = TypeVar("Key", bound=Hashable)
 Value = TypeVar("Value")
+_SAMPLE = 1000
 
 
-@dataclass
+@dataclass(eq=False)
+class Part:
+    """One of the tables that the lines draw on."""
+
+    grid: Grid
+    label: str = ""  # tells its columns from others of the same header; empty for the first table
+    rows: Sequence[int] | None = None  # for each line its row, or -1; None for one each, in order
+    keys: tuple["Column", ...] = ()  # the earlier columns by which its rows were found
+    lacks: dict[int, str] = field(default_factory=dict)  # why some lines have no row
+
+
+@dataclass(frozen=True, eq=False)
+class Column:
+    """A column of any part."""
+
+    name: str  # as `--column` takes it
+    header: str
+    part: Part
+    index: int
+    per: str = "line"  # what has one value of it: a line, or an order, article or location
+    is_key: bool = False  # it repeats the column that its table was joined on
+
+
 class Body:
-    """The rows of a table that are order lines."""
+    """Lines are counted from 0. Where a join finds several rows, a line stands once for each.
 
-    sheet: Sheet
-    columns: Columns
-    numbers: list[int] = field(default_factory=list)  # of the rows, as the user sees them
-    cells: dict[str, Sequence[str]] = field(default_factory=dict)  # by role
-    faults: dict[int, str] = field(default_factory=dict)  # the first of each bad row, by number
+    A fault is one line's, and `--skip-unusable` can pass over it. A question is the table's: only
+    the user can answer it, but reading goes on with a guess, so that `jobprp inspect` can show it.
+    """
+
+    def __init__(self, grid: Grid, per_order: Iterable[int] = ()) -> None:
+        self.name, self.numbers = grid.name, grid.numbers
+        self.parts: list[Part] = []
+        self.columns: list[Column] = []
+        self.origins: Sequence[int] = range(len(grid.numbers))  # the same for a line's repeats
+        self.roles: dict[str, Column] = {}
+        self.chosen: frozenset[str] = frozenset()  # the roles that the user assigned
+        self.used: dict[Column, str] = {}  # and what for
+        self.faults = dict(grid.faults)  # the first of each bad line
+        self.questions: list[str] = []
+        self.hint = ""  # on what may be behind most faults
+        self.notes: list[str] = []  # on how the table was read
+        self.premises: list[str] = []  # choices that the plan and its bound rest on
+        self._cells: dict[Column, Sequence[str]] = {}
+        self.add(Part(grid), dict.fromkeys(per_order, "order"))
+
+    def add(self, part: Part, per: dict[int, str], keys: Sequence[int] = ()) -> None:
+        """Take in the columns of a table."""
+        header, taken = part.grid.header, {column.name for column in self.columns}
+        for index in range(part.grid.width):
+            text = header[index] if header else ""
+            name = text if text and header.count(text) == 1 else str(index + 1)
+            if part.label and (name in taken or name != text):
+                name = f"{part.label}.{name}"
+            column = Column(name, text, part, index, per.get(index, "line"), index in keys)
+            self.columns.append(column)
+        self.parts.append(part)
+
+    def cells(self, which: Column | str) -> Sequence[str]:
+        """A cell for each line, from a column or from the column of a role."""
+        column = self.roles[which] if isinstance(which, str) else which
+        if column not in self._cells:
+            cells, rows = column.part.grid.column(column.index), column.part.rows
+            self._cells[column] = cells if rows is None else take([*cells, ""], rows)
+        return self._cells[column]
+
+    def sample(self, column: Column) -> list[str]:
+        """The first filled cells of a column."""
+        whole = column.part.rows is not None
+        first = [] if whole else column.part.grid.column(column.index, sample=True)
+        return [*filter(None, first)] or [*filter(None, self.cells(column))][:_SAMPLE]
+
+    def select(self, lines: Sequence[int]) -> None:
+        """Go on with these lines, which may repeat."""
+
+        def moved(reasons: dict[int, str]) -> dict[int, str]:
+            return {new: reasons[old] for new, old in enumerate(lines) if old in reasons}
+
+        for part in self.parts:
+            part.rows = lines if part.rows is None else take(part.rows, lines)
+            part.lacks = moved(part.lacks)
+        self.numbers, self.origins = take(self.numbers, lines), take(self.origins, lines)
+        self.faults = moved(self.faults)
+        self._cells.clear()
+
+    def use(self, column: Column, purpose: str, needed: bool = True) -> Sequence[str]:
+        """The cells of a column that plays a part. A line without a `needed` one is bad."""
+        self.used.setdefault(column, purpose)
+        if needed:
+            self.faults = column.part.lacks | self.faults
+        return self.cells(column)
 
     def convert(
         self, keys: Sequence[Key], convert: Callable[[Key], Value], fallback: Value
     ) -> list[Value]:
-        """A value per row. A `ValueError` marks its rows as bad; each key is converted once."""
+        """A value per line. A `ValueError` marks its lines as bad; each key is converted once."""
         values, wrong = attempt(keys, convert)
         self.blame(keys, wrong)
-        return [values.get(key, fallback) for key in keys]
+        return take(values | dict.fromkeys(wrong, fallback), keys)
 
-    def blame(self, keys: Sequence[Key], wrong: dict[Key, str]) -> None:
-        """Mark the rows whose key is among `wrong` as bad."""
-        if wrong:
-            for number, key in zip(self.numbers, keys, strict=True):
-                if key in wrong:
-                    self.faults.setdefault(number, wrong[key])
+    def blame(self, keys: Sequence[Key], wrong: dict[Key, ValueError]) -> None:
+        """Mark the lines whose key is among `wrong` as bad; of an ambiguous one, ask."""
+        asked = False
+        for line, key in enumerate(keys if wrong else ()):
+            if key in wrong:
+                self.faults.setdefault(line, str(wrong[key]))
+                if isinstance(wrong[key], AmbiguousError) and not asked:
+                    self.questions.append(f"{self.name}, row {self.numbers[line]}: {wrong[key]}")
+                    asked = True
 
-    def raise_faults(self) -> None:
-        """Report the bad rows, if there are any."""
-        if not self.faults:
-            return
-        first = [f"row {row}: {self.faults[row]}" for row in nsmallest(_MOST_SHOWN, self.faults)]
-        if len(self.faults) == 1:
-            raise InputError(f"{self.sheet.name}, {first[0]}")
-        more = [f"and {rest:,} more"] if (rest := len(self.faults) - len(first)) else []
-        head = f"{self.sheet.name}: {len(self.faults):,} rows are wrong."
-        raise InputError("\n  ".join([head, *first, *more]))
+    def rows_of(self, lines: Iterable[int]) -> str:
+        """Some lines for a message, as `row 4, 7`."""
+        return "row " + some([*map(str, dict.fromkeys(take(self.numbers, lines)))], 5)
+
+    def listed(self) -> str:
+        """The headers for a message."""
+        return some([shown(column.name) for column in self.columns if column.header], 30)
+
+    def ask(self, message: str) -> None:
+        """A doubt that only the user can settle. The message gives the flag for each answer."""
+        self.questions.append(f"{self.name}: {message}")
 
     def error(self, message: str) -> InputError:
-        """An error about the table as a whole."""
-        return InputError(f"{self.sheet.name}: {message}")
+        """An error after which reading cannot go on, with the questions that may have caused it."""
+        return InputError("\n".join([*self.questions, f"{self.name}: {message}"]))
 
     def warn(self, message: str) -> None:
         """A warning about the table."""
-        warnings.warn(f"{self.sheet.name}: {message}", InputWarning, stacklevel=2)
+        warn(self.name, message)
+
+
+def warn(source: str, message: str) -> None:
+    """A warning about a table."""
+    warnings.warn(f"{source}: {message}", InputWarning, stacklevel=3)
+
+
+def take(values: Sequence[Value] | dict[Key, Value], keys: Iterable[Key | int]) -> list[Value]:
+    """The value at each key."""
+    return list(map(values.__getitem__, keys))  # type: ignore[arg-type]
 
 
 def attempt(
     keys: Iterable[Key], convert: Callable[[Key], Value]
-) -> tuple[dict[Key, Value], dict[Key, str]]:
-    """The value of each distinct key, and the message of each that raises a `ValueError`."""
+) -> tuple[dict[Key, Value], dict[Key, ValueError]]:
+    """The value of each distinct key, and the error of each that raises a `ValueError`."""
     values, wrong = {}, {}
     for key in dict.fromkeys(keys):
         try:
             values[key] = convert(key)
         except ValueError as error:
-            wrong[key] = str(error)
+            # Without its traceback, whose frames would be kept alive.
+            kind = AmbiguousError if isinstance(error, AmbiguousError) else ValueError
+            wrong[key] = kind(str(error))
     return values, wrong
-
-
-def read_body(sheet: Sheet, rows: Iterable[Row], columns: Columns) -> Body:
-    """The cells that have a role, from the rows below the header."""
-    body, header = Body(sheet, columns), columns.header
-    # The first column once more, so that `pick` gives a tuple even for a single role.
-    pick, width = itemgetter(*columns.at.values(), 0), max(columns.at.values()) + 1
-    order = columns.at["order"]
-    placing = [columns.at[role] for role in PLACING if role in columns.at] or [order]
-    picked, remarks = [], []
-    for number, cells in rows:
-        if len(cells) < width:
-            cells += [""] * (width - len(cells))
-        if not cells[placing[0]].strip("-=") or not cells[order]:
-            if _is_remark(cells, placing):
-                remarks.append(f"{number} ({shown(next(filter(None, cells)))})")
-                continue
-        elif header and cells[order] == header[order] and cells[: len(header)] == header:
-            continue  # exports that are joined or paged repeat their header
-        if 0 < len(header) < len(cells) and any(cells[len(header) :]):
-            body.faults[number] = (
-                f"it has {len(cells)} cells and the header has {len(header)}: {shown(cells[-1])} "
-                "has no column. Put quotes around a cell that holds the separator."
-            )
-        body.numbers.append(number)
-        picked.append(pick(cells))
-        if len(picked) > MAX_ROWS:
-            raise TooLargeError(f"{sheet.name}: over the limit of {MAX_ROWS:,} rows. Split it.")
-    if picked and body.numbers[-1] == number and _is_grand_total(cells, picked):
-        remarks.append(f"{body.numbers.pop()} (a total)")
-        picked.pop()
-    if remarks:
-        body.warn(f"left out, as not an order line: row {some(remarks, 5)}.")
-    if not picked:
-        raise body.error("there are no order lines below the header. Export the table again.")
-    body.cells = {role: [row[at] for row in picked] for at, role in enumerate(columns.at)}
-    return body
-
-
-def _is_remark(cells: list[str], placing: list[int]) -> bool:
-    """Whether a row is a ruled line, a total or a sentence, rather than a faulty order line."""
-    filled = list(filter(None, cells))
-    if all(map(_RULE.fullmatch, filled)):
-        return True
-    if filled == cells[:1] and (cells[0].count(" ") > 1 or cells[0].startswith("# ")):
-        return True
-    placed = any(cells[column] not in ("", filled[0]) for column in placing)
-    return _TOTAL.match(filled[0]) is not None and not placed
-
-
-def _is_grand_total(cells: list[str], picked: list[tuple[str, ...]]) -> bool:
-    """Whether the last row is a total, which may sum even the aisles."""
-    label = next(filter(None, cells)).rstrip(": ")
-    return _TOTAL.fullmatch(label) is not None and not any(label in row for row in picked[:-1])

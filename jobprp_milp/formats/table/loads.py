@@ -1,104 +1,216 @@
-"""How many pieces each row asks for, and how much room they take in a cart."""
+"""How many pieces each line asks for, and how much room they take in a cart."""
 
 import math
+from collections.abc import Sequence
+from operator import mul
 from typing import NamedTuple
 
-from jobprp_milp.errors import some
 from jobprp_milp.formats.cells.numbers import decimal_mark, parse_number
 from jobprp_milp.formats.cells.text import shown
-from jobprp_milp.formats.table.body import Body
-from jobprp_milp.formats.table.columns import MEASURES
-from jobprp_milp.formats.table.headers import recognise
+from jobprp_milp.formats.options import ReadOptions
+from jobprp_milp.formats.table.body import Body, Column
+from jobprp_milp.formats.table.names import headers
+from jobprp_milp.formats.table.names.headers import FURTHER, MEASURES, meanings
+from jobprp_milp.formats.table.names.heading import Choices
+from jobprp_milp.formats.table.names.roles import candidates, find_column, free, lookup, surest
+
+#: Loads that are all multiples of their quantities are lines' loads, if chance is this unlikely.
+_ODDS = 1000
+
+
+class Load(NamedTuple):
+    """A value per line, and what it is, in words."""
+
+    values: Sequence[float]
+    meaning: str
+    once: bool = False  # each line states its whole order's load
 
 
 class Amounts(NamedTuple):
-    """A quantity and a load per row, and what the load is, in words."""
+    """The quantities, the load that `--capacity` limits, and that of each `--limit`."""
 
-    quantities: list[float]
-    loads: list[float]
-    meaning: str
-
-
-def find_decimal(body: Body, roles: tuple[str, ...], usual: str | None) -> str | None:
-    """The decimal mark of some columns, or None if they leave it open."""
-    return decimal_mark({text for role in roles for text in body.cells.get(role, ())}, usual)
+    quantities: Sequence[float]
+    load: Load
+    further: dict[str, Load]
 
 
-def read_amounts(body: Body, stated_decimal: str | None) -> Amounts:
+def read_amounts(body: Body, choices: Choices, options: ReadOptions) -> Amounts:
     """The load is the weight or the volume if the table has one, else the pieces, else the rows."""
-    measure = _measure(body)
-    roles = ("quantity", *MEASURES)
-    decimal = stated_decimal or find_decimal(body, roles, body.sheet.decimal)
-    quantities: list[float] = [1] * len(body.numbers)
-    pieces = "1 for each row"
-    if "quantity" in body.cells:
-        # Among whole counts, `1.200` is as likely a thousand as a fraction, in any kind of file.
-        counts = not stated_decimal and any(map(str.isdecimal, body.cells["quantity"]))
-        mark = find_decimal(body, roles, None) if counts else decimal
-        quantities, pieces = _numbers(body, "quantity", mark), body.columns.name("quantity")
-        if 0 in quantities:
-            rows = [str(row) for row, n in zip(body.numbers, quantities, strict=True) if n == 0]
-            body.warn(f"the quantity is 0 in row {some(rows, 5)}. The picker still stops there.")
-    if measure is None:
-        return Amounts(quantities, quantities, pieces)
-    values, name = _numbers(body, measure, decimal), body.columns.name(measure)
-    if "quantity" not in body.cells or not _is_per_piece(body, measure, values, quantities):
-        return Amounts(quantities, values, name)
-    loads = [value * quantity for value, quantity in zip(values, quantities, strict=True)]
-    return Amounts(quantities, loads, f"{name} times {pieces}")
+    limited = {name: _limited(body, name) for name in options.limits or {}}
+    weighed = options.capacity is not None or not options.has_cart
+    measure = _measure(body, choices, list(limited.values()), weighed)
+    columns = [body.roles[role] for role in ("quantity", *MEASURES) if role in body.roles]
+    reader = _Reader(body, [*columns, *limited.values()], options.decimal)
+    load = reader.load(body.roles[measure], measure) if measure else reader.pieces
+    if weighed and "quantity" not in {*body.roles, *choices} and not measure:
+        _doubt_counting_rows(body)
+    further = {name: reader.load(column, "limit") for name, column in limited.items()}
+    return Amounts(reader.pieces.values, load, further)
 
 
-def _measure(body: Body) -> str | None:
-    """The role of the one column that measures the load."""
-    found = [role for role in MEASURES if role in body.cells]
-    if len({role.removeprefix("unit_") for role in found}) > 1:
-        names = [body.columns.name(role) for role in found]
+def find_decimal(
+    body: Body, column: Column, beside: Sequence[Column], stated: str | None, usual: bool = True
+) -> str | None:
+    """The decimal mark of a column, as it and others of its table show it; None if they do not."""
+    if stated and column.part is body.parts[0]:
+        return stated
+    texts = {text for one in beside if one.part is column.part for text in set(body.cells(one))}
+    if stated:
+        return decimal_mark(texts) or stated
+    return decimal_mark(texts, column.part.grid.decimal if usual else None)
+
+
+class _Reader:
+    def __init__(self, body: Body, columns: list[Column], decimal: str | None) -> None:
+        self._body, self._columns, self._decimal = body, columns, decimal
+        self.pieces = Load([1] * len(body.numbers), "1 for each row")
+        if column := body.roles.get("quantity"):
+            # Among whole counts, `1.200` is as likely a thousand as a fraction, in any file.
+            counts = any(map(str.isdecimal, body.cells(column)))
+            self.pieces = Load(self._numbers(column, "quantity", not counts), column.name)
+            if 0 in self.pieces.values:
+                rows = body.rows_of(line for line, n in enumerate(self.pieces.values) if n == 0)
+                body.warn(f"the quantity is 0 in {rows}. The picker still stops there.")
+
+    def load(self, column: Column, role: str) -> Load:
+        """What a column says that each line weighs or takes up."""
+        body = self._body
+        if column is body.roles.get("quantity"):
+            return self.pieces
+        values = self._numbers(column, role)
+        if _is_per_order(body, column):
+            return Load(values, f"{column.name}, once for each order", once=True)
+        if "quantity" not in body.roles or not self._is_per_piece(column, role, values):
+            return Load(values, column.name)
+        loads = list(map(mul, values, self.pieces.values))
+        return Load(loads, f"{column.name} times {self.pieces.meaning}")
+
+    def _numbers(self, column: Column, role: str, usual: bool = True) -> list[float]:
+        noun = column.name if role == "limit" else role.replace("_", " ")
+        decimal = find_decimal(self._body, column, self._columns, self._decimal, usual)
+
+        def convert(text: str) -> float:
+            if not text:
+                raise ValueError(f"the {noun} is empty. Fill it in.")
+            try:
+                value = parse_number(text, decimal)
+            except ValueError as error:
+                remedy = "" if "--decimal" in str(error) else ". Correct it."
+                raise type(error)(f"the {noun} {shown(text)} {error}{remedy}") from None
+            if value < 0:
+                raise ValueError(
+                    f"the {noun} {shown(text)} is negative. Correct it, or remove the row."
+                )
+            return int(value) if float(value).is_integer() else value
+
+        return self._body.convert(self._body.use(column, role), convert, 1)
+
+    def _is_per_piece(self, column: Column, role: str, values: list[float]) -> bool:
+        """Whether a measure is one piece's. Under a bare `Weight`, the values must show it."""
+        body, name = self._body, column.name
+        stated = [one for one in MEASURES if one in body.chosen and body.roles[one] is column]
+        if stated or role.startswith("unit_"):
+            return (stated or [role])[0].startswith("unit_")
+        if column.per == "article" or headers.says_each(column.header):
+            return True
+        if headers.says_whole_line(column.header) or set(self.pieces.values) == {1}:
+            return False
+        evident = self._evidence(values)
+        if role == "limit" and evident:
+            body.warn(
+                f"{name!r} is summed as it stands, though it is the same for any quantity of an "
+                f"article. If it is one piece's, give --column unit_weight={name} as well."
+            )
+        if role != "limit" and evident is None:
+            body.ask(
+                f"{name!r} may be the {role} of one piece or of the whole line. Give --column "
+                f"unit_{role}={name} or --column {role}={name}; or --column {role}= to count "
+                "pieces."
+            )
+        return role != "limit" and bool(evident)
+
+    def _evidence(self, values: list[float]) -> bool | None:
+        """True where the values are a piece's, False where a line's, else None."""
+        body = self._body
+        articles = body.cells("article") if "article" in body.roles else [""] * len(values)
+        lines = enumerate(zip(articles, values, self.pieces.values, strict=True))
+        facts = dict.fromkeys(fact for line, fact in lines if line not in body.faults)
+        first: dict[str, tuple[float, float]] = {}
+        per_piece = per_line = True
+        for article, value, quantity in (fact for fact in facts if fact[0]):
+            seen_value, seen_quantity = first.setdefault(article, (value, quantity))
+            per_piece &= value == seen_value
+            per_line &= math.isclose(value * seen_quantity, seen_value * quantity, rel_tol=0.02)
+        if per_piece != per_line:
+            return per_piece
+        pairs = {(round(value * 1e6), count) for _, value, count in facts if 0 < value < 1e12}
+        step = math.gcd(*(units for units, _ in pairs)) or 1
+        shared = all(count and units // step % count == 0 for units, count in pairs)
+        unlikely = shared and sum(math.log(count) for _, count in pairs) >= math.log(_ODDS)
+        return False if unlikely or not facts else None
+
+
+def _limited(body: Body, name: str) -> Column:
+    """The column of a `--limit`, which may also be named by its role."""
+    if not lookup(body, name):
+        for role in (f"unit_{name}".lower(), str(name).lower()):
+            if role in body.roles:
+                return body.roles[role]
+            if role in MEASURES and (ranked := candidates(body, role)):
+                return surest(body, role, ranked)
+    return find_column(body, name, f"--limit {name}")
+
+
+def _measure(body: Body, choices: Choices, limited: list[Column], weighed: bool) -> str | None:
+    """The role of the one column that `--capacity` limits. What has a `--limit` is not that."""
+    found = [role for role in MEASURES if role in body.chosen and body.roles[role] not in limited]
+    if weighed and not found:
+        kinds = {_kind(role) for column in limited for role, _ in meanings(column.header)}
+        kinds |= {_kind(role) for role in MEASURES if choices.get(role) == ""}
+        ranked = {
+            role: own
+            for role in MEASURES
+            if _kind(role) not in kinds and (own := free(body, candidates(body, role)))
+        }
+        # The first table's usual names come before all others.
+        tiers = {role: (own[0].rank[0], own[0].rank[1] >= FURTHER) for role, own in ranked.items()}
+        found = [role for role in ranked if tiers[role] == min(tiers.values())]
+        body.roles |= {role: surest(body, role, ranked[role]) for role in found}
+        for role in (role for role in ranked if _kind(role) not in map(_kind, found)):
+            name = ranked[role][0].column.name
+            body.warn(f"{name!r} limits no cart. If it should, give --limit {name}=VALUE.")
+    if len(set(map(_kind, found))) > 1:
+        names = [body.roles[role].name for role in found]
         flags = [f"--column {role}={name}" for role, name in zip(found, names, strict=True)]
-        raise body.error(
-            f"--capacity may limit {' or '.join(map(repr, names))}. Give {' or '.join(flags)}."
+        body.ask(
+            f"--capacity may limit {' or '.join(map(repr, names))}. Give {' or '.join(flags)}; "
+            "or for each a --limit COLUMN=VALUE."
         )
     # Of a line's weight and a piece's, the second is the surer.
     return found[-1] if found else None
 
 
-def _numbers(body: Body, role: str, decimal: str | None) -> list[float]:
-    noun = role.replace("_", " ")
-
-    def convert(text: str) -> float:
-        if not text:
-            raise ValueError(f"the {noun} is empty. Fill it in.")
-        try:
-            value = parse_number(text, decimal)
-        except ValueError as error:
-            remedy = "" if "--decimal" in str(error) else ". Correct it."
-            raise ValueError(f"the {noun} {shown(text)} {error}{remedy}") from None
-        if value < 0:
-            raise ValueError(
-                f"the {noun} {shown(text)} is negative. Correct it, or remove the row."
-            )
-        return int(value) if value.is_integer() else value
-
-    return body.convert(body.cells[role], convert, 1)
+def _kind(role: str) -> str:
+    return role.removeprefix("unit_")
 
 
-def _is_per_piece(body: Body, role: str, values: list[float], quantities: list[float]) -> bool:
-    """Whether a measure is one piece's. Under a bare `Weight`, the articles must show it."""
-    name = body.columns.name(role)
-    if role.startswith("unit_") or role in body.columns.chosen or recognise(name) == (role, 0):
-        return role.startswith("unit_")
-    if body.faults or set(quantities) == {1}:
+def _is_per_order(body: Body, column: Column) -> bool:
+    if column.per == "order" or not headers.says_order(column.header):
+        return column.per == "order"
+    if headers.says_each(column.header) or "line" in headers.squash(column.header):
         return False
-    first: dict[str, tuple[float, float]] = {}
-    per_piece = per_line = True
-    for article, value, quantity in zip(
-        body.cells.get("article", ()), values, quantities, strict=False
-    ):
-        seen_value, seen_quantity = first.setdefault(article, (value, quantity))
-        per_piece &= value == seen_value
-        per_line &= math.isclose(value * seen_quantity, seen_value * quantity, rel_tol=0.02)
-    if per_piece == per_line:
-        raise body.error(
-            f"{name!r} may be the {role} of one piece or of the whole line. Give --column "
-            f"unit_{role}={name} or --column {role}={name}; or --column {role}= to count pieces."
-        )
-    return per_piece
+    orders = body.cells("order")
+    return len(set(zip(orders, body.cells(column), strict=True))) == len(set(orders))
+
+
+def _doubt_counting_rows(body: Body) -> None:
+    """Name the columns of small whole numbers, one of which may be the quantity."""
+    taken, names = set(body.roles.values()), []
+    for column in body.columns:
+        if column.per == "line" and column not in taken and not meanings(column.header):
+            cells = set(body.sample(column))
+            if len(cells) > 1 and all(cell.isdecimal() and len(cell) < 4 for cell in cells):
+                names.append(column.name)
+    if names:
+        flags = " or ".join(f"--column quantity={name}" for name in names[:5])
+        body.warn(f"each row counts as one piece. If a column holds the quantity, give {flags}.")

@@ -1,76 +1,83 @@
 """From a table to orders, in one wave or several."""
 
-import logging
 import re
 from collections.abc import Sequence
 from datetime import datetime
-from itertools import chain, islice, repeat
+from functools import partial
+from itertools import repeat
+from typing import Any, NamedTuple
 
-from jobprp_milp.errors import InputError, some
-from jobprp_milp.formats.cells.sheet import Row, Sheet
+from jobprp_milp.errors import some
+from jobprp_milp.formats.cells.opening import Book
 from jobprp_milp.formats.cells.text import shown
+from jobprp_milp.formats.cells.values import ERRORS, NO_RESULT
 from jobprp_milp.formats.draft import Draft
 from jobprp_milp.formats.geometry import given_layout
-from jobprp_milp.formats.options import ReadOptions
-from jobprp_milp.formats.table.addresses import tidy
-from jobprp_milp.formats.table.body import Body, read_body
-from jobprp_milp.formats.table.columns import (
-    PLACING,
-    Choices,
-    find_columns,
-    header_row,
-    to_choices,
-)
-from jobprp_milp.formats.table.loads import read_amounts
-from jobprp_milp.formats.table.places import find_places, location_names
-from jobprp_milp.formats.table.ways import Placing
+from jobprp_milp.formats.options import ReadOptions, listed
+from jobprp_milp.formats.table.account import Account, account_of, sources
+from jobprp_milp.formats.table.body import Body, take
+from jobprp_milp.formats.table.due import read_due
+from jobprp_milp.formats.table.joining.choosing import choose_lines
+from jobprp_milp.formats.table.loads import Amounts, Load, read_amounts
+from jobprp_milp.formats.table.names.heading import to_choices
+from jobprp_milp.formats.table.names.roles import assign_roles, find_column
+from jobprp_milp.formats.table.places.addresses import tidy
+from jobprp_milp.formats.table.places.finding import find_places, location_names, placed_cells
+from jobprp_milp.formats.table.sheets import gather
 from jobprp_milp.problem import Line, Order
 
-_log = logging.getLogger(__name__)
-#: The header is looked for in this many rows.
-_TOP = 50
 _ROUNDED_ID = re.compile(r"\d[.,]\d+[Ee]\+\d\d")
 _DAY_FORMATS = ("%m/%d/%Y", "%d/%m/%Y", "%d.%m.%Y", "%d-%m-%Y", "%d.%m.%y")
+#: By wave and by order, the lines.
+Groups = dict[str, dict[str, list[int]]]
 
 
-def read_table(
-    sheets: Sequence[Sheet], options: ReadOptions, by: str | int | None
-) -> dict[str, Draft]:
-    """The waves in whichever of `sheets` holds order lines. Without `by`, one of the empty name."""
-    choices = to_choices(options.columns, by)
-    sheet, top = _order_sheet(sheets, choices)
-    columns = find_columns(sheet.name, top, choices, weighed=options.capacity is not None)
+class Reading(NamedTuple):
+    """The waves of the usable lines, and how they were read. Without `by`, one has no name."""
+
+    waves: dict[str, Draft]
+    account: Account
+
+
+def read_table(book: Book, options: ReadOptions, by: str | int | None) -> Reading:
+    """Read as far as possible. Whether the result may be planned is for the account to say."""
     layout = given_layout(options)
-    body = read_body(sheet, chain(top[columns.start :], sheet.rows), columns)
-    if columns.start and not columns.header:
-        body.warn(f"the rows before row {body.numbers[0]} were taken for a title or a header.")
+    placed = partial(placed_cells, layout, options)
+    body, choices = gather(book, to_choices(options.columns, by), options, placed)
+    assign_roles(body, choices, options, placed)
     _check_keys(body)
     placing = find_places(body, layout, options)
-    amounts = read_amounts(body, options.decimal)
-    body.raise_faults()
-    _report(body, placing, amounts.meaning, described=layout is not None, options=options)
-    places = map(placing.places.__getitem__, placing.keys)
-    articles = body.cells.get("article") or repeat("")
-    lines = list(map(Line, places, location_names(body, placing), articles, amounts.quantities))
-    waves = _group(body, lines, amounts.loads)
-    return {name: Draft(waves[name], placing.layout) for name in _in_sequence(list(waves))}
-
-
-def _order_sheet(sheets: Sequence[Sheet], choices: Choices) -> tuple[Sheet, list[Row]]:
-    tops = [(sheet, top) for sheet in sheets if (top := list(islice(sheet.rows, _TOP)))]
-    if not tops:
-        raise InputError(f"{sheets[0].name}: the table is empty. Export it again.")
-    fitting = [(sheet, top) for sheet, top in tops if header_row(top, choices) is not None] or tops
-    if len(fitting) > 1:
-        names = " and ".join(sheet.name for sheet, _ in fitting)
-        raise InputError(f"{names} may each hold the order lines. Choose one with --sheet.")
-    return fitting[0]
+    names, beside = location_names(body, placing)
+    articles = _articles(body)
+    amounts = read_amounts(body, choices, options)
+    dues = read_due(body, choices, options)
+    beside += [find_column(body, name, f"--show {name}") for name in listed(options.show)]
+    further = {column.name: body.use(column, "shown", needed=False) for column in beside}
+    facts: list[Sequence[Any]] = [load.values for load in (amounts.load, *amounts.further.values())]
+    facts += [dues] if dues else []
+    facts += [body.cells("wave")] if "wave" in body.roles else []
+    kept = choose_lines(body, placing, names, facts, options.choose_location)
+    bad = [line for line in kept if line in body.faults] if body.faults else []
+    groups = _group(body, [line for line in kept if line not in body.faults] if bad else kept)
+    fields = zip(
+        map(placing.places.get, placing.keys), names, articles, amounts.quantities, strict=True
+    )
+    lines = list(map(tuple.__new__, repeat(Line), fields))  # Twice as fast as `Line(...)`.
+    source = sources(body, groups, bad, further)
+    waves = {
+        wave: Draft(
+            _orders(groups[wave], lines, amounts, dues), placing.layout, source=source[wave]
+        )
+        for wave in _in_sequence(list(groups))
+    }
+    return Reading(waves, account_of(body, placing, amounts, kept, bad, lines, dues))
 
 
 def _check_keys(body: Body) -> None:
-    """Mark the rows whose order or wave is missing, or was changed by a spreadsheet."""
-    ids = body.cells["order"]
+    """Mark the lines whose order or wave is missing, or was changed by a spreadsheet."""
+    ids = body.use(body.roles["order"], "order")
     distinct, wrong = set(ids), {"": "the order is empty. Fill it in."}
+    wrong |= {error: _failure("the order", error) for error in ERRORS & distinct}
     for name in distinct:
         if "." not in name and "," not in name:
             continue
@@ -78,28 +85,70 @@ def _check_keys(body: Body) -> None:
             wrong[name] = f"a spreadsheet has rounded the order {shown(name)}. Export ids as text."
         elif tidy(name) != name and tidy(name) in distinct:
             wrong[name] = f"order {shown(name)} may or may not be {tidy(name)!r}. Use one spelling."
-    body.blame(ids, wrong)
-    if "wave" in body.cells:
-        name = body.columns.name("wave")
-        body.blame(body.cells["wave"], {"": f"the wave ({name}) is empty. Fill it in."})
+    body.blame(ids, {name: ValueError(why) for name, why in wrong.items() if name in distinct})
+    if column := body.roles.get("wave"):
+        noun = f"the wave ({column.name})"
+        wrong = {"": f"{noun} is empty. Fill it in."} | {one: _failure(noun, one) for one in ERRORS}
+        body.blame(body.use(column, "wave"), {key: ValueError(why) for key, why in wrong.items()})
 
 
-def _group(body: Body, lines: list[Line], loads: list[float]) -> dict[str, list[Order]]:
+def _failure(noun: str, error: str) -> str:
+    if error == NO_RESULT:
+        return f"{noun} is a formula without a result. Open the file in a spreadsheet, and save it."
+    return f"{noun} is {error}. Mend its formula."
+
+
+def _articles(body: Body) -> Sequence[str]:
+    if "article" not in body.roles:
+        return [""] * len(body.numbers)
+    cells = body.use(body.roles["article"], "article", needed=False)
+    return cells if ERRORS.isdisjoint(cells) else ["" if one in ERRORS else one for one in cells]
+
+
+def _group(body: Body, lines: Sequence[int]) -> Groups:
     """The orders of each wave, in the order of their first rows."""
-    rows: dict[tuple[str, str], list[int]] = {}
-    keys = zip(body.cells.get("wave") or repeat(""), body.cells["order"], strict=False)
-    for row, key in enumerate(keys):
-        rows.setdefault(key, []).append(row)
-    waves: dict[str, list[Order]] = {}
-    wave_of, split = dict[str, str](), dict[str, None]()
-    for (wave, name), own in rows.items():
-        load = round(sum([loads[row] for row in own]), 9)
-        waves.setdefault(wave, []).append(Order(name, tuple([lines[row] for row in own]), load))
-        if wave_of.setdefault(name, wave) != wave:
-            split[name] = None
+    ids, by_wave = body.cells("order"), {"": lines} if lines else {}
+    if "wave" in body.roles:
+        waves, by_wave = body.cells("wave"), {}
+        for line in lines:
+            by_wave.setdefault(waves[line], []).append(line)  # type: ignore[attr-defined]
+    groups: Groups = {wave: {} for wave in by_wave}
+    for wave, own in by_wave.items():
+        orders = groups[wave]
+        for line in own:
+            orders.setdefault(ids[line], []).append(line)
+    seen, split = set[str](), dict[str, None]()
+    for orders in groups.values() if len(groups) > 1 else ():
+        split |= dict.fromkeys(name for name in orders if name in seen)
+        seen |= orders.keys()
     if split:
         body.warn(f"order {some(list(split), 5)} is in several waves, as an order of each.")
-    return waves
+    return groups
+
+
+def _orders(
+    groups: dict[str, list[int]],
+    lines: list[Line],
+    amounts: Amounts,
+    dues: list[float | None] | None,
+) -> list[Order]:
+    def totals(load: Load) -> list[float]:
+        value = load.values.__getitem__
+        if load.once:
+            return [value(own[0]) for own in groups.values()]
+        return [round(sum(map(value, own)), 9) for own in groups.values()]
+
+    own_lines = [tuple(map(lines.__getitem__, own)) for own in groups.values()]
+    if not amounts.further and dues is None:
+        return list(map(Order, groups, own_lines, totals(amounts.load)))
+    further = {name: totals(load) for name, load in amounts.further.items()}
+    loads = [{name: own[at] for name, own in further.items()} for at in range(len(groups))]
+    stated = (
+        [due for due in take(dues, own) if due is not None] if dues else []
+        for own in groups.values()
+    )
+    due = [min(times, default=None) for times in stated]
+    return list(map(Order, groups, own_lines, totals(amounts.load), loads, due))
 
 
 def _in_sequence(waves: list[str]) -> list[str]:
@@ -110,18 +159,3 @@ def _in_sequence(waves: list[str]) -> list[str]:
         except ValueError:
             continue
     return sorted(waves, key=lambda wave: re.sub(r"\d+", lambda run: run[0].zfill(20), wave))
-
-
-def _report(body: Body, placing: Placing, load: str, described: bool, options: ReadOptions) -> None:
-    roles = [role for role in body.cells if role in placing.roles or role not in (*PLACING, "zone")]
-    used = ", ".join(f"{role}={body.columns.name(role)}" for role in roles)
-    _log.info(
-        "Columns: %s%s. Load: %s.", used, placing.form and f"; codes are {placing.form}", load
-    )
-    _log.info("Warehouse: %s.", placing.layout.describe())
-    missing = [f"--{name}" for name in ("aisles", "cells") if name not in options.geometry]
-    if missing and not described:
-        body.warn(
-            f"without {' and '.join(missing)}, the warehouse ends at the furthest location in the "
-            "table. For true distances, give its measures or a --layout."
-        )

@@ -10,6 +10,13 @@ from jobprp_milp.warehouse.addresses import Address, aisle_key, nearest_name, wh
 from jobprp_milp.warehouse.blocks.grid import Grid
 
 
+class MidwayError(InputError):
+    """A coordinate lies midway `between` two aisles or cells, given by their indices."""
+
+    axis: str
+    between: tuple[int, int]
+
+
 class Numbering(NamedTuple):
     """How a layout's users count: the fields of `BlockLayout` by these names."""
 
@@ -65,6 +72,8 @@ def _counted(
     remedy = f"Correct it, or describe the whole warehouse with {flag}--layout."
     if number == 0:
         remedy = "If yours count from 0, set `count_from = 0` in a --layout file."
+        if noun != "block":
+            remedy = f"If yours count from 0, give --first-{noun} 0."
     span = f"{noun}s {first} to {first + count - 1}" if count else f"no {noun}s"
     raise InputError(f"{noun} {number} is outside {where}, which has {span}. {remedy}")
 
@@ -78,10 +87,12 @@ def nearest(axis: Sequence[float], value: float, name: str, noun: str) -> int:
         return 0
     low, high = axis[after - 1], axis[after]
     if math.isclose(value - low, high - value, abs_tol=1e-9):
-        raise InputError(
+        error = MidwayError(
             f"{name} = {value:g} lies midway between the {noun}s at {low:g} and {high:g}. "
             "Correct it, or the coordinates in the layout."
         )
+        error.axis, error.between = name, (after - 1, after)
+        raise error
     if not low - (high - low) / 2 - 1e-9 <= value <= high + (high - low) / 2 + 1e-9:
         raise InputError(
             f"{name} = {value:g} is outside the layout, whose {noun}s run from {axis[0]:g} to "

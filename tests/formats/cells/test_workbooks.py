@@ -4,7 +4,7 @@ import pytest
 from openpyxl import Workbook
 
 import jobprp_milp as jp
-from jobprp_milp.formats.cells import workbook
+from jobprp_milp.formats.cells import archive
 
 HEADER = ["order", "day", "aisle", "position", "qty", "unit weight"]
 DAY = datetime.datetime(2026, 3, 2)
@@ -89,7 +89,7 @@ def test_a_stray_far_cell_is_refused_before_loading_but_far_formatting_is_not(re
 
 
 def test_a_workbook_that_unpacks_too_far_is_refused(read, monkeypatch):
-    monkeypatch.setattr(workbook, "MAX_UNPACKED", 1000)
+    monkeypatch.setattr(archive, "MAX_UNPACKED", 1000)
     with pytest.raises(jp.TooLargeError, match="unpacks"):
         read(book_of(Lines=[HEADER, *ROWS]))
 

@@ -5,8 +5,8 @@ import pytest
 from support import BENCHMARKS, needs_benchmarks
 
 import jobprp_milp as jp
-from jobprp_milp.formats.table import body
-from jobprp_milp.formats.table.headers import recognise
+from jobprp_milp.formats.table import grid
+from jobprp_milp.formats.table.names.headers import recognise
 
 CLEAN = """order,article,aisle,position,quantity,unit weight
 007,Café,1,4,2,1.5
@@ -133,7 +133,7 @@ def test_columns_by_name_and_by_number(read):
     assert read("Nr,Wo,qty\n" + rows, columns={"order": "nr", "location": "Wo"}) == wanted
     assert read("Nr,location,qty\n" + rows, columns={"order": 1}) == wanted
     with pytest.warns(jp.InputWarning, match="before row 2"):
-        assert read("Zamowienie,Miejsce,Ile\n" + rows, columns=numbers) == wanted
+        assert read("Tilaus,Paikka,Ile\n" + rows, columns=numbers) == wanted
     assert loads(read("order,location,qty\n" + rows, columns={"quantity": None})) == {
         "x1": 1,
         "x2": 1,
@@ -180,7 +180,7 @@ def test_bad_rows_are_reported_together_by_number_and_value(read):
     expected = [
         "13 rows are wrong",
         "row 4: aisle 9 is outside",
-        "row 5: position 0 .* `count_from = 0`",
+        "row 5: position 0 .* --first-position 0",
         "row 6: the quantity 'many' is not a number",
         "row 7: the order is empty",
         "row 8: the quantity '-2' is negative",
@@ -223,7 +223,7 @@ def test_errors_give_the_remedy(read, text, options, message):
 
 
 def test_too_many_rows_are_refused(read, monkeypatch):
-    monkeypatch.setattr(body, "MAX_ROWS", 2)
+    monkeypatch.setattr(grid, "MAX_ROWS", 2)
     with pytest.raises(jp.TooLargeError):
         read(CLEAN)
 

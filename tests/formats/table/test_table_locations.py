@@ -70,7 +70,7 @@ def test_zones_are_not_merged_unasked(lines):
     [
         ("2026-03-12", "is a date"),
         ("0312", "not of the form"),
-        ("0-1", "count_from"),
+        ("0-1", "--first-aisle 0"),
         ("5-1", "aisle 5"),
     ],
 )

@@ -1,0 +1,63 @@
+"""How a file would be read, with its doubts, where `read` would stop at the first of them."""
+
+import warnings
+from collections.abc import Mapping
+from itertools import islice
+from typing import Any, NamedTuple
+
+from jobprp_milp.errors import InputWarning, JobprpError
+from jobprp_milp.formats.draft import Draft
+from jobprp_milp.formats.options import ReadOptions
+from jobprp_milp.formats.reading import read_drafts, wave_name
+from jobprp_milp.formats.table.account import Account, Example
+from jobprp_milp.problem import Instance, Order
+
+_EXAMPLES = 10
+
+
+class Survey(NamedTuple):
+    """A reading, under the likeliest answer to each open question."""
+
+    account: Account
+    waves: dict[str, Instance]  # without the unusable lines; with any cart, if none was given
+    obstacles: list[str]  # what stands in the way of solving
+    doubts: list[str]  # what does not
+    has_cart: bool
+
+
+def survey(source: Any, by: str | int | None, keywords: Mapping[str, Any]) -> Survey:
+    """Read a file as `read` would, but gather all that it would refuse or warn of."""
+    options = ReadOptions.of(keywords)
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", InputWarning)
+        drafts, account = read_drafts(source, options, by)
+    account = account or _plain_account(wave_name(source, ""), drafts[""])
+    obstacles, waves = list(account.questions), {}
+    doubts = [str(one.message) for one in caught if issubclass(one.category, InputWarning)]
+    if account.unusable:
+        skipped = options.skip_unusable and bool(drafts)
+        message = account.bad_rows(skippable=bool(drafts) and not skipped)
+        (doubts if skipped else obstacles).append(message)
+    has_cart = limited = options.has_cart or any(
+        d.capacity or d.max_orders or d.limits for d in drafts.values()
+    )
+    for wave, draft in drafts.items():
+        try:
+            waves[wave] = (draft if limited else draft._replace(max_orders=1)).complete(
+                options, wave_name(source, wave)
+            )
+        except JobprpError as error:
+            obstacles.append(str(error))
+            orders = [Order(o.id, o.lines, o.load) for o in draft.orders[: options.first]]
+            waves[wave] = Instance(orders, draft.layout, max_orders=1, source=draft.source)
+            has_cart = False
+    doubts += dict.fromkeys(note for draft in drafts.values() for note in draft.source.notes)
+    return Survey(account, waves, obstacles, list(dict.fromkeys(doubts)), has_cart)
+
+
+def _plain_account(name: str, draft: Draft) -> Account:
+    lines = ((order, line) for order in draft.orders for line in order.lines)
+    examples = [
+        Example(None, order.id, line, None, order.due) for order, line in islice(lines, _EXAMPLES)
+    ]
+    return Account(name, notes=[f"Warehouse: {draft.layout.describe()}."], examples=examples)

@@ -1,0 +1,192 @@
+"""Gives each role its column: as the user chose, or else by header and by values."""
+
+from collections.abc import Collection, Sequence
+from typing import NamedTuple
+
+from jobprp_milp.formats.cells.numbers import is_number
+from jobprp_milp.formats.options import ReadOptions
+from jobprp_milp.formats.table.body import Body, Column
+from jobprp_milp.formats.table.names.headers import (
+    DOUBTFUL,
+    FURTHER,
+    LOOSE,
+    MEASURES,
+    PLACING,
+    Meaning,
+    meanings,
+    says_order,
+)
+from jobprp_milp.formats.table.names.heading import Choices, Placed, matches
+
+#: Roles whose columns are only shown or checked, so that the first of several will do.
+_LABELS = ("zone", "rack", "level", "side")
+_ADDRESS, _POINT = {"block", "aisle", "rack", "position"}, {"x", "y", "xy"}
+
+
+class Candidate(NamedTuple):
+    """A column that may play a role. The lowest `rank` is the likeliest."""
+
+    rank: tuple[int, int]  # its table, and its header's rank
+    column: Column
+
+
+def lookup(body: Body, name: str | int) -> list[Column]:
+    """The columns that a name or a number from 1 stands for. An earlier table hides later ones."""
+    name = str(name).strip()
+    for part in body.parts:
+        own = [column for column in body.columns if column.part is part]
+        if found := matches([column.header for column in own], name):
+            return [own[at] for at in found]
+    if name.isdecimal() and len(name) < 9:
+        return body.columns[: body.parts[0].grid.width][int(name) - 1 : int(name)]
+    return [column for column in body.columns if column.name.casefold() == name.casefold()]
+
+
+def find_column(body: Body, name: str | int, flag: str) -> Column:
+    """The one column that the user names in `flag`."""
+    found = lookup(body, name)
+    if len(found) > 1:
+        names = " and ".join(column.name for column in found)
+        raise body.error(f"{flag} fits columns {names}. Give one of these.")
+    if not found:
+        names = f"one of {body.listed()}, or " if body.listed() else ""
+        width = body.parts[0].grid.width
+        raise body.error(f"{flag} names no column. Give {names}a number from 1 to {width}.")
+    return found[0]
+
+
+def candidates(body: Body, role: str) -> list[Candidate]:
+    """The columns whose header names a role and whose cells do not deny it, the likeliest first."""
+    found = []
+    for column in body.columns:
+        own = meanings(column.header)
+        if column.per == "location" and not own and not column.is_key:
+            own = (Meaning("location", DOUBTFUL),)  # the name that goes with a location's key
+        for rank in (meaning.rank for meaning in own if meaning.role == role):
+            if _may_play(body, column, role, rank):
+                rank += role in MEASURES and rank >= LOOSE and says_order(column.header)
+                found.append(Candidate((body.parts.index(column.part), rank), column))
+    return sorted(found, key=lambda candidate: candidate.rank)
+
+
+def assign_roles(body: Body, choices: Choices, options: ReadOptions, placed: Placed) -> None:
+    """Fill `body.roles`, but for the loads and the due times, which the options may not need."""
+    body.roles = {
+        role: find_column(
+            body, name, f"--by {name}" if role == "wave" else f"--column {role}={name}"
+        )
+        for role, name in choices.items()
+        if name
+    }
+    chosen = body.chosen = frozenset(body.roles)
+    skipped = set(choices)
+    # Once the user has chosen one way to give locations, the others are not looked for.
+    if chosen & _POINT:
+        skipped |= _ADDRESS - {"aisle"}
+    if chosen & {"aisle", "position", "location"}:
+        skipped |= _POINT
+    if "location" in chosen and not chosen & {"aisle", "position"}:
+        skipped |= _ADDRESS
+    for role in ("order", *PLACING, *_LABELS, "article", "quantity"):
+        ranked = [] if role in skipped else free(body, candidates(body, role))
+        if role == "location":
+            ranked = _locations(body, ranked, placed)
+        if role == "position" and "rack" not in skipped:
+            ranked = _without_racks(ranked)
+        if role == "quantity":
+            _doubt_quantities(body, ranked, options.capacity is not None or bool(options.limits))
+        if ranked:
+            body.roles[role] = surest(body, role, ranked)
+    if "order" not in body.roles:
+        raise body.error("no column holds the order. Give --column order=NAME.")
+
+
+def free(body: Body, ranked: Sequence[Candidate]) -> list[Candidate]:
+    """The candidates that have no role yet."""
+    taken = {column for role, column in body.roles.items() if role != "wave"}
+    return [candidate for candidate in ranked if candidate.column not in taken]
+
+
+def surest(body: Body, role: str, ranked: Sequence[Candidate]) -> Column:
+    """The first candidate. If another is as likely, the user is asked."""
+    tied = [candidate.column for candidate in ranked if candidate.rank == ranked[0].rank]
+    is_label = role in _LABELS or (role not in ("order", *MEASURES) and ranked[0].rank[1] >= LOOSE)
+    if len(tied) > 1 and not is_label and role != "quantity" and _differ(body, tied):
+        body.ask(either(role, tied))
+    return tied[0]
+
+
+def either(role: str, columns: Collection[Column]) -> str:
+    """The question which of some columns plays a role."""
+    names = " and ".join(f"{column.header!r} (column {column.index + 1})" for column in columns)
+    flags = " or ".join(f"--column {role}={column.name}" for column in columns)
+    return f"{names} may each hold the {role}. Give {flags}."
+
+
+def _may_play(body: Body, column: Column, role: str, rank: int) -> bool:
+    # A stock table's quantity is not what was ordered, and a bin's volume is no load.
+    if (role == "quantity" and column.per != "line") or (role == "order" and column.part.keys):
+        return False
+    if role in MEASURES and column.per not in ("line", "order", "article"):
+        return False
+    if role not in ("quantity", *MEASURES):
+        return rank < FURTHER or bool(body.sample(column))
+    cells = body.sample(column)[:200]
+    if rank >= FURTHER:
+        return 2 * sum(map(is_number, cells)) > len(cells)
+    # `Weight Unit` and `Units` may hold `KG` and `EA`.
+    return not cells or (role, rank) == ("quantity", 0) or any(map(str.isdigit, "".join(cells)))
+
+
+def _differ(body: Body, columns: Sequence[Column]) -> bool:
+    return any(body.cells(column) != body.cells(columns[0]) for column in columns[1:])
+
+
+def _locations(body: Body, ranked: list[Candidate], placed: Placed) -> list[Candidate]:
+    """Of several candidates, those whose cells are locations: not a key, nor a site's name."""
+    ranked = [one for one in ranked if not one.column.is_key or one is ranked[0]]
+    if len(ranked) == 1 and ranked[0].rank[1] < DOUBTFUL:
+        return ranked
+    working: dict[tuple[str | None, ...], Candidate] = {}
+    for candidate in ranked:
+        distinct = list(dict.fromkeys(body.sample(candidate.column)))
+        if 2 * len(places := placed(distinct)) > len(distinct):
+            spots = tuple(map(places.get, body.cells(candidate.column)[:1000]))
+            working.setdefault(spots, candidate)
+    if not working:
+        return [candidate for candidate in ranked if candidate.rank[1] < DOUBTFUL]
+    first, *others = working.values()
+    for other in others:
+        if other.rank != first.rank or first.rank[1] >= LOOSE:
+            body.warn(
+                f"{other.column.name!r} holds other locations than {first.column.name!r}, and is "
+                f"left aside. To go by it, give --column location={other.column.name}."
+            )
+    return [first, *others]
+
+
+def _without_racks(ranked: list[Candidate]) -> list[Candidate]:
+    """Beside a slot, a bay is the rack that holds it."""
+    slots = [one for one in ranked if all(m.role != "rack" for m in meanings(one.column.header))]
+    return slots if slots and slots[0].rank <= ranked[0].rank else ranked
+
+
+def _doubt_quantities(body: Body, ranked: list[Candidate], counts: bool) -> None:
+    """Ask about a second quantity that differs from the first, and is not blank or all 0."""
+    if len(ranked) < 2:
+        return
+    filled = [one for one in ranked if any(cell.strip("0.,") for cell in body.cells(one.column))]
+    ranked[:] = filled or ranked[:1]
+    first = ranked[0]
+    others = [one for one in ranked[1:] if _differ(body, [first.column, one.column])]
+    # `Units` and `Count` beside a quantity are often something else.
+    rivals = [
+        one for one in others if one.rank == first.rank or (counts and one.rank[1] >= FURTHER)
+    ]
+    if rivals:
+        body.ask(either("quantity", [first.column, *(one.column for one in rivals)]))
+    for other in (one.column.name for one in others if not rivals):
+        body.warn(
+            f"the quantity is {first.column.name!r}, though {other!r} differs from it. To go by "
+            f"that, give --column quantity={other}."
+        )

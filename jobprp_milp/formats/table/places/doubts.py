@@ -1,0 +1,130 @@
+"""Signs that locations were read wrongly, though every one of them has a place."""
+
+from collections.abc import Iterable
+from typing import Any
+
+from jobprp_milp.formats.cells.text import shown
+from jobprp_milp.formats.options import ReadOptions
+from jobprp_milp.formats.table.body import Body
+from jobprp_milp.formats.table.places.placing import Placing
+from jobprp_milp.formats.table.places.ways import point_columns, read_points
+from jobprp_milp.warehouse import BlockLayout
+
+#: Beyond these, a warehouse that the user did not describe is not believed.
+_MOST_AISLES, _MOST_CELLS, _MOST_EMPTY_AISLES = 500, 1000, 99
+#: Coordinates may step back by this share of their range: racks have depth, and aisles differ.
+_SLACK = 0.1
+
+
+def compare(body: Body, one: Placing, other: Placing) -> None:
+    """Ask if two ways put a line in different places."""
+
+    def spot(way: Placing, key: Any) -> str | None:
+        return way.layout.place_name(way.places[key]) if key in way.places else None
+
+    pairs = list(zip(one.keys, other.keys, strict=True))
+    for keys in dict.fromkeys(pairs):
+        spots = [spot(way, key) for way, key in zip((one, other), keys, strict=True)]
+        if None not in spots and spots[0] != spots[1]:
+            body.ask(
+                f"in {body.rows_of([pairs.index(keys)])}, {shown(one.names[keys[0]])} and "
+                f"{shown(other.names[keys[1]])} are different places. Correct the row, or give "
+                f"{one.flags}, or {other.flags}."
+            )
+            return
+
+
+def check_zones(body: Body, placing: Placing) -> None:
+    """Ask before the same aisle and position in two zones are taken for one place."""
+    if "zone" not in body.roles:
+        return
+    zones: dict[Any, str] = {}
+    cells = body.use(body.roles["zone"], "zone", needed=False)
+    for key, zone in dict.fromkeys(zip(placing.keys, cells, strict=True)):
+        if zone and key in placing.places and zones.setdefault(key, zone) != zone:
+            body.ask(
+                f"{shown(placing.names[key])} in zone {shown(zones[key])} and in {shown(zone)} may "
+                f"be two places or one. Give --column block={body.roles['zone'].name} and a "
+                "--layout with blocks, or --column zone= to leave the zones aside."
+            )
+            return
+
+
+def check_points(body: Body, placing: Placing, layout: BlockLayout, options: ReadOptions) -> None:
+    """Ask if coordinates that were left aside run otherwise than the aisles and positions.
+
+    Their origin, unit and axes are unknown, so only their order is compared.
+    """
+    keys, points, _ = read_points(body, options)
+    pairs = {
+        (key, points[point])
+        for key, point in set(zip(placing.keys, keys, strict=True))
+        if key in placing.places and point in points and any(points[point])
+    }
+    if len(pairs) > 1.2 * len({key for key, _ in pairs}):
+        return  # They are not the locations' coordinates, but the customers', say.
+    spots = [(divmod(placing.places[key], len(layout.cells)), point) for key, point in pairs]
+    columns = point_columns(body)
+    names = " and ".join(repr(column.name) for column in columns.values())
+    flags = " ".join(f"--column {role}={column.name}" for role, column in columns.items())
+    for across in (0, 1):
+        trends = [_trend((spot[at], point[at ^ across]) for spot, point in spots) for at in (0, 1)]
+        if 0 not in trends:
+            if -1 in trends:
+                body.warn(f"{names} count from the other end. To go by them, give {flags}.")
+            return
+    body.ask(
+        f"the coordinates in {names} disagree with the locations, as where aisles count from "
+        f"different ends. Give {flags} and the warehouse's measures, or {placing.flags}."
+    )
+
+
+def check_size(body: Body, placing: Placing, layout: BlockLayout, options: ReadOptions) -> None:
+    """Ask if a warehouse that only the table describes is absurd."""
+    spots = [divmod(place, len(layout.cells)) for place in set(placing.places.values())]
+    aisles, positions = ({spot[at] + 1 for spot in spots} for at in (0, 1))
+    name = placing.columns.get("position", placing.columns.get("location"))
+    if not spots or name is None:
+        return
+    if options.aisles is None and (max(aisles) > _MOST_AISLES or min(aisles) > _MOST_EMPTY_AISLES):
+        body.ask(
+            f"aisles {min(aisles)} to {max(aisles)} make a warehouse of {max(aisles):,} aisles. If "
+            f"so, give --aisles {max(aisles)}; else --first-aisle {min(aisles)}, or a --layout "
+            "with `aisle_names`."
+        )
+    digits = _level_digits(positions)
+    if options.cells is None and (digits or max(positions) > _MOST_CELLS):
+        packed = f"position:{len(str(max(positions))) - (digits or 2)}-level:{digits or 2}"
+        other = body.roles.get("rack")
+        answers = [
+            f"--location-code {packed} if it packs bay and level"
+            if "position" in placing.columns
+            else "--location-code with the widths of its parts",
+            *([f"--column position={other.name}"] if other and other is not name else []),
+        ]
+        body.ask(
+            f"{name.name!r} makes aisles of {max(positions):,} cells. If so, give --cells "
+            f"{max(positions)}; else {', or '.join(answers)}."
+        )
+
+
+def _level_digits(positions: set[int]) -> int:
+    """How many last digits are a level: those that stay low in too many positions for chance."""
+    if min(positions) > 100 and len(positions) > 3 and max(p % 100 for p in positions) <= 12:
+        return 2 if len({position // 100 for position in positions}) > 1 else 0
+    lasts = {position % 10 for position in positions}
+    return int(max(positions) > 100 and len(positions) > 11 and lasts <= {1, 2, 3, 4, 5})
+
+
+def _trend(pairs: Iterable[tuple[int, float]]) -> int:
+    """1 or -1 if the coordinates rise or fall with the numbers, else 0."""
+    pairs = list(pairs)
+    values = [value for _, value in pairs] or [0.0]
+    slack = _SLACK * (max(values) - min(values))
+    for sign in (1, -1):
+        highest, back = -float("inf"), 0.0
+        for _, value in sorted((number, sign * value) for number, value in pairs):
+            highest, back = max(highest, value), max(back, highest - value)
+        if back <= slack:
+            return sign
+    return 0

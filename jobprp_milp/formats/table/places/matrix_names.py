@@ -1,0 +1,92 @@
+"""A table's locations as the names of a distance matrix."""
+
+from collections import Counter
+from collections.abc import Sequence
+
+from jobprp_milp.formats.cells.text import shown
+from jobprp_milp.formats.table.body import Body, attempt
+from jobprp_milp.formats.table.places.addresses import tidy
+from jobprp_milp.formats.table.places.forms import split, without_path
+from jobprp_milp.formats.table.places.placing import Placing
+from jobprp_milp.warehouse import MatrixLayout
+
+#: Finding the nearest name is slow, and only the first few bad rows are shown.
+_MOST_EXPLAINED = 20
+_ROLES = [
+    ("location",),
+    ("aisle", "position"),
+    ("zone", "aisle", "position"),
+    ("aisle", "rack"),
+    ("position",),
+]
+
+
+class Finder:
+    """Finds a location by its name; else by its parts, of which a matrix may have only the first.
+
+    So `A-12-B-03` is at the bay `A-12`, and so is `A012`.
+    """
+
+    def __init__(self, layout: MatrixLayout, explained: int = _MOST_EXPLAINED) -> None:
+        self._layout, self._explained = layout, explained
+        self._known = {name.strip().casefold() for name in layout.names}
+        self._by_parts: dict[tuple[str, ...], list[str]] = {}
+        for name in layout.names:
+            self._by_parts.setdefault(_parts(name), []).append(name)
+        # A shorter name than most is a dock's, say, and no bay that holds locations.
+        self._least = Counter(map(len, self._by_parts)).most_common(1)[0][0]
+        self.within: dict[str, str] = {}  # the locations that were found by their parts
+
+    def locate(self, name: str) -> int:
+        """The place of a location; else a `ValueError`."""
+        if not name:
+            raise ValueError("the location is empty. Fill it in.")
+        for spelling in (name, tidy(name)):
+            if spelling.casefold() in self._known:
+                return self._layout.locate(spelling)
+        for parts in (_parts(name), _parts(without_path(name))):
+            for count in range(len(parts), max(self._least, 1) - 1, -1):
+                if len(bays := self._by_parts.get(parts[:count], [])) == 1:
+                    self.within[name] = bays[0]
+                    return self._layout.locate(bays[0])
+        try:
+            if self._explained > 0 or tidy(name).isdecimal():
+                return self._layout.locate(tidy(name))
+        except ValueError:
+            self._explained -= 1
+            raise
+        raise ValueError(f"location {shown(name)} is not in the matrix.")
+
+
+def by_name(body: Body, layout: MatrixLayout) -> Placing:
+    """The first choice of columns whose cells the matrix knows."""
+    ways = []
+    for roles in (roles for roles in _ROLES if body.roles.keys() >= set(roles)):
+        ways.append(_by_columns(body, layout, roles))
+        if ways[-1].share > 0.5:
+            return ways[-1]
+    if not ways:
+        raise body.error("no column holds the matrix's names. Give --column location=NAME.")
+    return ways[0]
+
+
+def _by_columns(body: Body, layout: MatrixLayout, roles: Sequence[str]) -> Placing:
+    keys = body.cells(roles[0])
+    if len(roles) > 1:
+        keys = ["-".join(map(tidy, parts)) for parts in zip(*map(body.cells, roles), strict=True)]
+    finder = Finder(layout)
+    places, wrong = attempt(keys, finder.locate)
+    names = {
+        key: key if key in finder.within else layout.place_name(at) for key, at in places.items()
+    }
+    remarks = [
+        f"locations that the matrix lacks are found by their first parts: {shown(name)} is at "
+        f"{shown(bay)}."
+        for name, bay in list(finder.within.items())[:1]
+    ]
+    columns = {role: body.roles[role] for role in roles}
+    return Placing(columns, layout, keys, places, names, wrong, remarks=remarks)
+
+
+def _parts(name: str) -> tuple[str, ...]:
+    return tuple(part.lstrip("0") for part in split(name.casefold()))

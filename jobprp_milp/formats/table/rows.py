@@ -1,0 +1,120 @@
+"""Tells a table's order lines from its totals, remarks, filler and hidden rows."""
+
+import re
+from collections.abc import Iterable, Iterator
+from itertools import islice
+
+from jobprp_milp.errors import some
+from jobprp_milp.formats.cells.sheet import Row, Sheet
+from jobprp_milp.formats.cells.text import shown
+from jobprp_milp.formats.cells.values import ERRORS
+from jobprp_milp.formats.table.body import Body
+from jobprp_milp.formats.table.grid import Grid
+from jobprp_milp.formats.table.names.headers import PLACING, meanings
+from jobprp_milp.formats.table.names.heading import Choices, matches
+
+_TOTAL = re.compile(r"(?i)(grand |sub)?(totals?|totaux|sum|summe|suma|soma|gesamt\w*)\b")
+_RULE = re.compile(r"[-=+_: ]+|```\w*")
+
+
+class _Sieve:
+    """Passes on the rows that are meant as order lines, good or bad, and notes the others."""
+
+    def __init__(self, header: list[str], choices: Choices) -> None:
+        at = {role: _likeliest(header, choices, role) for role in ("order", *PLACING, "article")}
+        self.header, self.order = header, at["order"] or 0
+        self.placing = [column for role in PLACING if (column := at[role]) is not None]
+        self.article = [] if at["article"] is None else [at["article"]]
+        self.remarks: list[str] = []
+        self.last: list[str] = []
+
+    def lines(self, rows: Iterable[Row]) -> Iterator[Row]:
+        header, order = self.header, self.order
+        placing = self.placing or self.article or [order]
+        first, width = placing[0], max([order, *placing, *self.article]) + 1
+        title = header[order] if order < len(header) else None
+        for row in rows:
+            cells = row[1]
+            if len(cells) < width:
+                cells += [""] * (width - len(cells))
+            if not cells[first].strip("-=") or not cells[order] or cells[first] in ERRORS:
+                if self._is_remark(cells, placing):
+                    self.remarks.append(f"{row[0]} ({shown(next(filter(None, cells)))})")
+                    continue
+            elif cells[order] == title and cells[: len(header)] == header:
+                continue  # exports that are joined or paged repeat their header
+            self.last = cells
+            yield row
+
+    def _is_remark(self, cells: list[str], placing: list[int]) -> bool:
+        """Whether a row is a ruled line, a total, a sentence, or a template's unused row."""
+        filled = list(filter(None, cells))
+        if all(map(_RULE.fullmatch, filled)):
+            return True
+        if filled == cells[:1] and (cells[0].count(" ") > 1 or cells[0].startswith("# ")):
+            return True
+        places = {cells[column] for column in placing} - ERRORS - {""}
+        if not cells[self.order] and not places and self.order not in placing:
+            return not {cells[column] for column in self.article} - ERRORS - {""}
+        return _TOTAL.match(filled[0]) is not None and places <= {filled[0]}
+
+
+def read_body(
+    sheet: Sheet,
+    header: list[str],
+    start: int,
+    choices: Choices,
+    hidden_rows: str | None,
+    per_order: Iterable[int] = (),
+) -> Body:
+    """The order lines of a sheet, whose data begins after `start` rows."""
+    sieve = _Sieve(header, choices)
+    body = Body(Grid(sheet, header, sieve.lines(islice(sheet.rows, start, None))), per_order)
+    if body.numbers and _ends_in_total(body, sieve):
+        sieve.remarks.append(f"{body.numbers[-1]} (a total)")
+        body.select(range(len(body.numbers) - 1))
+    if sieve.remarks:
+        body.warn(f"left out, as not an order line: row {some(sieve.remarks, 5)}.")
+    if not body.numbers:
+        raise body.error("there are no order lines below the header. Export the table again.")
+    if start and not header:
+        body.warn(f"the rows before row {body.numbers[0]} were taken for a title or a header.")
+    if sheet.values_only:
+        body.warn(
+            "an XLS file is read without its number formats, error cells and hidden rows. "
+            "If it has any, save it as XLSX."
+        )
+    _mind_hidden_rows(body, sheet, hidden_rows)
+    return body
+
+
+def _likeliest(header: list[str], choices: Choices, role: str) -> int | None:
+    if role in choices:
+        name = choices[role]
+        numbered = name.isdecimal() and len(name) < 5 and int(name) > 0
+        return next(iter(matches(header, name)), int(name) - 1 if numbered else None)
+    ranks = ((m.rank, at) for at, cell in enumerate(header) for m in meanings(cell) if m[0] == role)
+    return min(ranks, default=(0, None))[1]
+
+
+def _ends_in_total(body: Body, sieve: _Sieve) -> bool:
+    """Whether the last row is a total, which may sum even the aisles."""
+    at, label = next((at, cell.rstrip(": ")) for at, cell in enumerate(sieve.last) if cell)
+    return bool(_TOTAL.fullmatch(label)) and label not in body.parts[0].grid.column(at)[:-1]
+
+
+def _mind_hidden_rows(body: Body, sheet: Sheet, rule: str | None) -> None:
+    """Rows that a filter hides are not meant. Rows that were folded away by hand may well be."""
+    hidden = [line for line, row in enumerate(body.numbers) if row in sheet.hidden]
+    if not hidden:
+        return
+    rows, skip = body.rows_of(hidden), rule == "skip" or (rule is None and sheet.filtered)
+    if skip and len(hidden) == len(body.numbers):
+        raise body.error("all order lines are hidden. Show some, or give --hidden-rows keep.")
+    if skip:
+        body.premises.append(f"The sheet's hidden rows are not planned: {rows}.")
+        body.select([line for line, row in enumerate(body.numbers) if row not in sheet.hidden])
+    if rule is None and skip:
+        body.warn(f"a filter hides {rows}. To plan hidden rows too, give --hidden-rows keep.")
+    elif rule is None:
+        body.warn(f"hidden, but planned: {rows}. To leave them out, give --hidden-rows skip.")

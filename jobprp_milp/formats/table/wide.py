@@ -1,0 +1,212 @@
+"""Tables with one order to a row, turned into a row for each line."""
+
+import re
+from collections.abc import Callable, Collection, Iterator, Sequence
+from itertools import chain, islice, pairwise
+from typing import NamedTuple
+
+from jobprp_milp.formats.cells.opening import Opened
+from jobprp_milp.formats.cells.sheet import Row, Sheet
+from jobprp_milp.formats.table.names.headers import PLACING, recognise, squash
+from jobprp_milp.formats.table.names.heading import TOP, Choices, matches, named_roles
+
+#: For some cells: a header for those that are locations or that a further table has, and these.
+Known = Callable[[Sequence[str]], tuple[str, Collection[str]]]
+#: The share of the cells that must be known, where no header says what they are.
+_MOST = 0.75
+_NUMBERED = re.compile(r"(\D*)(\d{1,3})(\D*)")
+_MARKS, _GAPS = re.compile(r"\s*[,;|\n]\s*"), re.compile(r"[,;|\s]+")
+
+
+class Shape(NamedTuple):
+    """Where a row has its lines."""
+
+    header: list[str]  # empty if there is none
+    start: int  # how many rows come before the data
+    fixed: list[int]  # the columns that are the whole order's
+    names: list[str]  # the headers of a line's cells
+    slots: list[tuple[int, ...]]  # the columns of each line
+    open_from: int | None = None  # from here on, every cell is a line
+    cut: re.Pattern[str] | None = None  # cuts a cell that lists several
+
+
+class Unfolded(NamedTuple):
+    """A table of lines. Its first columns are the orders' own."""
+
+    sheet: Sheet
+    header: list[str]
+    per_order: range
+    choices: Choices
+    note: str
+
+
+def stem(header: str) -> str:
+    """`Location` for `Location 2`."""
+    found = _NUMBERED.fullmatch(header)
+    return f"{found[1].rstrip(' _.#-')} {found[3].lstrip(' _.-')}".strip() if found else header
+
+
+def unfold(opened: Opened, choices: Choices, known: Known) -> Unfolded | None:
+    """The lines of a table that has one order to a row; None for any other table."""
+    top = opened.top
+    if any(name.isdecimal() for role, name in choices.items() if role not in ("order", "wave")):
+        return None
+    at = next((at for at, row in enumerate(top[:TOP]) if _is_header(row[1], choices)), None)
+    shape = _bare(top, choices, known) if at is None else _headed(top, at, choices, known)
+    if shape is None:
+        return None
+    fixed = [shape.header[column] if shape.header else "Order" for column in shape.fixed]
+    # The columns have new numbers, so those that the user numbered go by their headers.
+    headers = {str(column + 1): name for column, name in zip(shape.fixed, fixed, strict=True)}
+    choices = {role: headers.get(name, name) for role, name in choices.items()}
+    note = f"each row is read as one order, with a line for each {shape.names[0]}."
+    if counted := choices.get("order") == "" or "order" not in named_roles(fixed, choices):
+        fixed, choices = ["Row", *fixed], choices | {"order": "Row"}
+        note += " Orders are named by their rows. If a column names them, give --column order=NAME."
+    sheet = opened.sheet._replace(
+        rows=_lines(islice(opened.sheet.rows, shape.start, None), shape, counted)
+    )
+    return Unfolded(sheet, fixed + shape.names, range(len(fixed)), choices, note)
+
+
+def _is_header(cells: list[str], choices: Choices) -> bool:
+    counting = cells == [str(number) for number in range(len(cells))] and len(cells) > 2
+    ordered = "order" in named_roles(cells, choices) and sum(map(bool, cells)) > 1
+    return counting or ordered or bool(_groups(cells))
+
+
+def _groups(header: list[str]) -> dict[str, list[int]]:
+    """The columns whose headers count up, or repeat, by what they have in common."""
+    columns: dict[str, list[int]] = {}
+    for column, cell in enumerate(header):
+        columns.setdefault(squash(stem(cell)), []).extend([column] * bool(cell))
+    groups = {}
+    for own in (own for own in columns.values() if len(own) > 1):
+        numbers = [int(found[2]) for at in own if (found := _NUMBERED.fullmatch(header[at]))]
+        counts_up = numbers[:1] <= [2] and all(b == a + 1 for a, b in pairwise(numbers))
+        if counts_up and (
+            len(numbers) == len(own) or (len(own) > 2 and len(numbers) in (0, len(own) - 1))
+        ):
+            groups[stem(header[own[0]])] = own
+    return groups
+
+
+def _headed(top: list[Row], at: int, choices: Choices, known: Known) -> Shape | None:
+    header, rows = top[at][1], [cells for _, cells in top[at + 1 :]]
+    groups = _groups(header)
+    numbered = [header[column] for own in groups.values() for column in own]
+    if numbered and not all(map(str.isdecimal, numbered)) and _are_items(numbered, known):
+        return _bare(top, choices, known)  # a first order, of the articles A-1 and A-2
+    plain = [column for column in range(len(header)) if column not in chain(*groups.values())]
+    roles = named_roles([header[column] for column in plain], choices)
+    if not groups or roles & set(PLACING) or roles >= {"order", "article"}:
+        return _listed(header, rows, at + 1, choices, known)
+    size = max(map(len, groups.values()))
+    groups = {name: own for name, own in groups.items() if len(own) == size}
+    if not named_roles(list(groups), choices) & {*PLACING, "article"}:
+        first, *others = groups.values()
+        name = _are_items([row[at] for row in rows for at in first if at < len(row)], known)
+        if not name:
+            return None
+        groups = dict(zip([name, *list(groups)[1:]], [first, *others], strict=True))
+    # `Item(s)` in front of `Item 1` is their count.
+    fixed = [at for at in plain if header[at] and "article" not in named_roles([header[at]], {})]
+    return Shape(header, at + 1, fixed, list(groups), list(zip(*groups.values(), strict=True)))
+
+
+def _listed(
+    header: list[str], rows: list[list[str]], start: int, choices: Choices, known: Known
+) -> Shape | None:
+    """One header over all of an order's items: in one cell, or in that and the cells after it."""
+    named = [column for column, cell in enumerate(header) if cell]
+    for role in ("location", "article"):
+        found = matches(header, choices.get(role, "")) or [
+            column for column in named if (recognise(header[column]) or [""])[0] == role
+        ]
+        if found:
+            break
+    else:
+        return None
+    column, fixed = found[0], [at for at in named if at != found[0]]
+    beyond = [cell for row in rows for cell in row[column + 1 :] if cell]
+    if column == named[-1] and beyond and _are_items(beyond, known):
+        return Shape(header, start, fixed, [header[column]], [], column)
+    cut = _cutting([row[column] for row in rows if column < len(row)], known)
+    if cut is None or "quantity" in named_roles(header, choices):
+        return None
+    return Shape(header, start, fixed, [header[column]], [(column,)], cut=cut)
+
+
+def _bare(top: list[Row], choices: Choices, known: Known) -> Shape | None:
+    """No header: perhaps the order's name, and then its items."""
+    rows = [cells for _, cells in top]
+    start = next(
+        (
+            at
+            for at, row in enumerate(rows[:5])
+            if any(map(str.isdigit, "".join(row))) and len(row) > 1
+        ),
+        0,
+    )
+    start = 0 if all(len(row) == 1 and row[0].count(" ") < 1 for row in rows[:start]) else start
+    rows, firsts = rows[start:], [row[0] for row in rows[start:]]
+    cut = _cutting([cell for row in rows for cell in row[1:]], known)
+    later = [
+        part for row in rows for cell in row[1:] for part in (cut.split(cell) if cut else [cell])
+    ]
+    name, items = known([*filter(None, firsts + later)])
+    columns = [[row[at] for row in rows if at < len(row) and row[at]] for at in range(1, 4)]
+    if not _are_items(later, known) or choices.get("order", "1") not in ("", "1"):
+        return None
+    if not cut and any(2 * sum(cell in items for cell in cells) < len(cells) for cells in columns):
+        return None
+    named = _are_ids(firsts, items) if "order" not in choices else bool(choices["order"])
+    if not cut and max(sum(map(bool, row[named:])) for row in rows) < 2:
+        return None
+    return Shape([], start, [0] * named, [name], [], int(named), cut)
+
+
+def _are_ids(firsts: list[str], items: Collection[str]) -> bool:
+    """Whether a first column names orders, though its cells may pass for items."""
+    if 2 * sum(cell in items for cell in firsts) <= len(firsts):
+        return True
+    found = [re.fullmatch(r"(\D*)(\d{1,18})", cell) for cell in firsts]
+    ids = [(one[1], int(one[2]) - at) for at, one in enumerate(found) if one]
+    return len(ids) == len(firsts) > 2 and len(set(ids)) == 1
+
+
+def _are_items(cells: Sequence[str], known: Known) -> str:
+    """A header for cells that are nearly all known; else nothing."""
+    cells = list(filter(None, cells))
+    name, items = known(cells) if cells else ("", ())
+    return name if cells and sum(cell in items for cell in cells) >= _MOST * len(cells) else ""
+
+
+def _cutting(cells: list[str], known: Known) -> re.Pattern[str] | None:
+    """The pattern that cuts cells into several items each, if any does."""
+    for pattern in (_GAPS, _MARKS):
+        lists = [parts for cell in cells if len(parts := [*filter(None, pattern.split(cell))]) > 1]
+        if 5 * len(lists) > len(cells) and _are_items([*chain(*lists)], known):
+            return pattern
+    return None
+
+
+def _lines(rows: Iterator[Row], shape: Shape, counted: bool) -> Iterator[Row]:
+    width = max(len(shape.header), 1)
+    for number, cells in rows:
+        if cells == shape.header:
+            continue
+        cells = cells + [""] * (width - len(cells))
+        own = [str(number)] * counted + [cells[column] for column in shape.fixed]
+        lines = [[cells[column] for column in slot] for slot in shape.slots]
+        if shape.open_from is not None or len(shape.names) == 1:
+            lines += [
+                [cell] for cell in cells[width if shape.open_from is None else shape.open_from :]
+            ]
+        elif any(cells[width:]):
+            lines.append([""] * len(shape.names) + cells[width:])
+        if shape.cut:
+            lines = [[part] for line in lines for part in shape.cut.split(line[0].strip("[]"))]
+        # An order without any line stays in sight, as a bad row.
+        for line in [line for line in lines if "".join(line).strip("0-")] or [[""]]:
+            yield number, own + line
