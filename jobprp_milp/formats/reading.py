@@ -60,7 +60,7 @@ def read_drafts(
             return read_table(content, options, by)
         given = [name for name in TABLE_ONLY if _is_given(getattr(options, name))]
         if flags := ["--by"] * (by is not None) + [*map(flag, given)]:
-            raise InputError(f"{source}: this is no table. Leave out {' and '.join(flags)}.")
+            raise InputError(f"{source}: some options are for tables. Leave out {some(flags)}.")
         return {"": relocated(content, options, source)}, None
 
 

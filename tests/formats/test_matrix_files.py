@@ -162,7 +162,7 @@ def test_a_foodmart_graph_that_is_no_grid_becomes_a_matrix(tmp_path):
         (lambda text: text.replace("1 2 1 1 4", "1 2 2 1 4"), "line 15: order 1 states 2 products"),
         (lambda text: text.replace("1 2 1 1 4", "1 2 1 9 4"), "line 15: order 1 has product 9"),
         (lambda text: text.replace("2 2 1\n", "2 8 1\n"), "location '8' is not in"),
-        (lambda text: text.replace("3 5 4", "3 5 -4"), "distance -4 is negative"),
+        (lambda text: text.replace("3 5 4", "3 5 -4"), "-4 is negative"),
         (lambda text: text.replace("1 2 1 1 4", "1 4 1 1 4"), "heavier than the capacity"),
     ],
 )

@@ -106,8 +106,8 @@ FURTHER = {
     "x": "(loc|location|position)x x(position|axis|achse|koord) xcord",
     "y": "(loc|location|position)y y(position|axis|achse|koord) ycord",
     "article": (
-        "matnr itemcode itemid defaultcode internalreference articolo prodotto artykul towar indeks "
-        "urun артикул 商品编码 商品 品番 상품코드 maktx arktx dscription itemname"
+        "matnr itemcode itemid defaultcode internalreference articolo prodotto artykul towar "
+        "indeks urun артикул 商品编码 商品 品番 상품코드 maktx arktx dscription itemname"
     ),
     "quantity": (
         "lfimg vsolm nsolm kwmeng lgmng bdmng vsola relqtty pickqtty demand quantita qta aantal "
