@@ -17,7 +17,7 @@ from jobprp_milp.errors import JobprpError
 
 __all__ = ["main"]
 
-_COMMANDS = ("solve", "gap", "check", "export", "generate", "bench", "tune")
+_COMMANDS = ("solve", "inspect", "gap", "check", "export", "generate", "bench", "tune")
 _COMPILING = ("solve", "gap", "bench", "tune")
 _BAD_INPUT = 2
 

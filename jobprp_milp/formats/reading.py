@@ -89,7 +89,7 @@ def _settle(account: "Account", options: ReadOptions, plannable: bool) -> None:
         raise InputError("\n".join(account.questions))
     if account.unusable and not (options.skip_unusable and plannable):
         raise InputError(account.bad_rows(skippable=plannable))
-    for note in account.notes:
+    for note in account.summary:
         _log.info("%s", note)
     if account.unusable:
         rows = some([*dict.fromkeys(str(line.row) for line in account.unusable)])

@@ -60,4 +60,4 @@ def _plain_account(name: str, draft: Draft) -> Account:
     examples = [
         Example(None, order.id, line, None, order.due) for order, line in islice(lines, _EXAMPLES)
     ]
-    return Account(name, notes=[f"Warehouse: {draft.layout.describe()}."], examples=examples)
+    return Account(name, examples=examples)

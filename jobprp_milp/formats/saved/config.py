@@ -95,6 +95,17 @@ def write_config(options: Mapping[str, Any], path: Path, lines: FilePath) -> Non
     )
 
 
+def check_replaceable(path: Path) -> None:
+    """Refuse to save options over a file that holds something else, such as a layout."""
+    if path.exists() and path.stat().st_size:
+        try:
+            read_config(path)
+        except InputError:
+            raise InputError(
+                f"{path}: this holds no options, and would be lost. Choose another path."
+            ) from None
+
+
 def _check(path: FilePath, key: str, value: Any) -> None:
     if key not in _KINDS:
         nearest = nearest_name(key, _KINDS)

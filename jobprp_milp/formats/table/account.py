@@ -38,7 +38,8 @@ class Account(NamedTuple):
 
     name: str
     columns: Sequence[Use] = ()
-    notes: Sequence[str] = ()
+    notes: Sequence[str] = ()  # on what the columns do not show
+    summary: Sequence[str] = ()  # all of it, in a few lines
     examples: Sequence[Example] = ()
     questions: Sequence[str] = ()
     unusable: Sequence[Skipped] = ()
@@ -69,7 +70,8 @@ def account_of(
     """The account of a table that has been read."""
     _warn_of_errors(body, bad)
     keys = {column: "key" for part in body.parts for column in part.keys}
-    purposes = {one: "key" for one in body.columns if one.is_key} | keys | body.used
+    keys |= {column: "key" for column in body.columns if column.is_key}
+    purposes = dict.fromkeys(body.checked, "a check") | keys | body.used
     uses = [
         Use(column.name, purposes.get(column, ""), (*dict.fromkeys(body.sample(column)[:50]),)[:3])
         for column in body.columns
@@ -80,10 +82,14 @@ def account_of(
     used = ", ".join(f"{purpose}={column.name}" for column, purpose in body.used.items())
     limits = "".join(f" Limit: {load.meaning}." for load in amounts.further.values())
     used += f"; {placing.form}" * bool(placing.form)
-    notes = [f"Columns: {used}. Load: {amounts.load.meaning}.{limits}"]
+    load = f"Load: {amounts.load.meaning}.{limits}"
+    summary = [f"Columns: {used}. {load}"]
+    if checked := [use.column for use in uses if use.purpose == "a check"]:
+        summary.append(f"Checked against these: {some(checked)}.")
     if aside := [use.column for use in uses if not use.purpose]:
-        notes.append(f"Left aside: {some(aside, 60)}.")
-    notes += [*body.notes, f"Warehouse: {placing.layout.describe()}."]
+        summary.append(f"Left aside: {some(aside, 60)}.")
+    summary += [*body.notes, f"Warehouse: {placing.layout.describe()}."]
+    notes = [*([f"The {placing.form}."] if placing.form else []), load, *body.notes]
     ids, good = body.cells("order"), (line for line in kept if line not in body.faults)
     examples = [
         Example(
@@ -95,7 +101,9 @@ def account_of(
         )
         for at in islice(good, _MOST_SHOWN)
     ]
-    return Account(body.name, uses, notes, examples, body.questions, _skipped(body, bad), body.hint)
+    return Account(
+        body.name, uses, notes, summary, examples, body.questions, _skipped(body, bad), body.hint
+    )
 
 
 def sources(

@@ -53,6 +53,7 @@ class Body:
         self.roles: dict[str, Column] = {}
         self.chosen: frozenset[str] = frozenset()  # the roles that the user assigned
         self.used: dict[Column, str] = {}  # and what for
+        self.checked: set[Column] = set()  # only compared with those that are used
         self.faults = dict(grid.faults)  # the first of each bad line
         self.questions: list[str] = []
         self.hint = ""  # on what may be behind most faults

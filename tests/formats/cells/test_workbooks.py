@@ -1,10 +1,13 @@
 import datetime
+import re
+import zipfile
 
 import pytest
-from openpyxl import Workbook
+from table_support import book_of
 
 import jobprp_milp as jp
-from jobprp_milp.formats.cells import archive
+from jobprp_milp.formats.cells import archive, marks
+from jobprp_milp.formats.cells.values import formatted, number_format
 
 HEADER = ["order", "day", "aisle", "position", "qty", "unit weight"]
 DAY = datetime.datetime(2026, 3, 2)
@@ -14,16 +17,6 @@ ORDERS = (
     jp.Order("7", (jp.Line(35, "3-12", "", 1),), 0.25),
 )
 PLAIN = {"aisles": 4, "cells": 12, "capacity": 5000}
-
-
-def book_of(**sheets):
-    book = Workbook()
-    book.remove(book.active)
-    for name, rows in sheets.items():
-        sheet = book.create_sheet(name)
-        for row in rows:
-            sheet.append(row)
-    return book
 
 
 @pytest.fixture
@@ -114,3 +107,114 @@ def test_data_frames():
     frame.loc[1, "position"] = None
     with pytest.raises(jp.InputError, match="DataFrame, row 1: the position is empty"):
         jp.read(frame, **PLAIN)
+
+
+def test_a_stray_cell_blocks_only_its_own_sheet(read):
+    book = book_of(Lines=[HEADER, *ROWS], Notes=[["Read me"]])
+    book["Notes"]["M1000000"] = 1
+    assert read(book, sheet="Lines").orders == ORDERS
+    with pytest.warns(jp.InputWarning, match="Notes reaches to M1000000"):
+        assert read(book).orders == ORDERS
+    with pytest.raises(jp.TooLargeError, match="Notes reaches to M1000000"):
+        read(book, sheet="Notes")
+
+
+@pytest.mark.parametrize(
+    ("code", "value", "text"),
+    [
+        ("0.00", 1.1, "1.10"),
+        ("00.000", 2.01, "02.010"),
+        ("0.0#", 3.0, "3.0"),
+        ("0.00", 1.125, "1.125"),
+        ("00000", 41.0, "00041"),
+        ("000", 12345.0, "12345"),
+        (r"00\-00", 110.0, "01-10"),
+        ('"SO-"0000;[Red]0', 41.0, "SO-0041"),
+        ('0.0 "kg"', 2.0, "2.0 kg"),
+        ("#,##0.00", 1200.0, "1200"),
+        ("0%", 0.5, "0.5"),
+        ("General", 3.0, "3"),
+    ],
+)
+def test_a_cell_is_what_the_spreadsheet_shows(code, value, text):
+    assert formatted(value, number_format(code)) == text
+
+
+def rewritten(book, path, change):
+    book.save(path)
+    with zipfile.ZipFile(path) as old:
+        parts = {name: old.read(name).decode() for name in old.namelist()}
+    with zipfile.ZipFile(path, "w") as new:
+        for name, text in parts.items():
+            new.writestr(name, change(text) if "worksheets/" in name else text)
+    return path
+
+
+WRITERS = {
+    "as it is": str,
+    "no references": lambda text: re.sub(r'(<(?:c|row)) r="\w+"', r"\1", text),
+    "references last": lambda text: re.sub(r'<c( r="\w+")([^>/]*)', r"<c\2\1", text),
+    "a prefix": lambda text: re.sub("<(/?)(?=\\w)", r"<\1x:", text).replace("xmlns=", "xmlns:x="),
+}
+
+
+@pytest.mark.parametrize("writer", WRITERS)
+def test_formats_and_errors_are_seen_however_the_xml_is_written(tmp_path, monkeypatch, writer):
+    rows = [[41, 1.1, 1.125]] * 30 + [["#REF!"] * 3, ["=A1", "=B1", "=C1"]]
+    book = book_of(Lines=[["order", "location", "kg"], *rows])
+    for row in book["Lines"].iter_rows(min_row=2):
+        for cell, code in zip(row, ("00000", "0.00", '0.000 "kg"'), strict=True):
+            cell.number_format = code
+    monkeypatch.setattr(marks, "_CHUNK", 1000)
+    path = rewritten(book, tmp_path / "lines.xlsx", WRITERS[writer])
+    with pytest.raises(jp.InputError, match=r"row 32: .*#REF!.*\n.*row 33: .*without a result"):
+        jp.read(path, **PLAIN)
+    with pytest.warns(jp.InputWarning, match="row 32, 33"):
+        (order,) = jp.read(path, skip_unusable=True, **PLAIN).orders
+    assert (order.id, order.places, order.load) == ("00041", [9], 33.75)
+
+
+def test_long_ids_keep_their_digits_or_are_refused(tmp_path):
+    def ids(*stored):
+        book = book_of(Lines=[["order", "location"], [1, "1-1"], [2, "1-2"]])
+
+        def change(text):
+            return re.sub(r'(r="A[23]"[^>]*><v>)(\d)', lambda m: m[1] + stored[int(m[2]) - 1], text)
+
+        path = rewritten(book, tmp_path / "lines.xlsx", change)
+        return tuple(order.id for order in jp.read(path, **PLAIN).orders)
+
+    whole = "520260302000000000", "520260302000000001"
+    assert ids(*whole) == whole
+    for rounded in ("5.20260302E+17", "520260302000001000"):
+        with pytest.raises(jp.InputError, match="row 2: a spreadsheet has rounded"):
+            ids(rounded, rounded)
+
+
+def test_failed_formulas_in_other_columns_are_named_and_filler_is_left_out(read):
+    rows = [["a", "1-1", "#DIV/0!"], ["b", "1-2", 5], [None, "#N/A", "=1+1"]]
+    with pytest.warns(jp.InputWarning) as caught:
+        assert len(read(book_of(Lines=[["order", "location", "price"], *rows])).orders) == 2
+    said = " ".join(str(warning.message) for warning in caught)
+    assert "not an order line: row 4" in said
+    assert "price (row 2)" in said
+
+
+@pytest.mark.parametrize("code", ["[h]:mm", "yyyy-mm-dd", "hh:mm"])
+@pytest.mark.parametrize("value", [20260302081500, -1e12, 1e300])
+def test_a_huge_time_in_another_column_does_no_harm(read, code, value):
+    book = book_of(Lines=[[*HEADER, "waiting"], [*ROWS[0], 0.5], [*ROWS[1], value]])
+    book["Lines"]["G3"].number_format = code
+    assert read(book).orders == ORDERS
+
+
+def test_hidden_rows_are_skipped_only_under_a_filter_and_never_in_silence(read):
+    book = book_of(Lines=[HEADER, *ROWS])
+    book["Lines"].row_dimensions[3].hidden = True
+    with pytest.warns(jp.InputWarning, match="hidden, but planned: row 3"):
+        assert read(book).orders == ORDERS
+    assert read(book, hidden_rows="skip").orders == ORDERS[:1]
+    book["Lines"].auto_filter.ref = "A1:F3"
+    with pytest.warns(jp.InputWarning, match="a filter hides row 3"):
+        assert read(book).source.notes == ("The sheet's hidden rows are not planned: row 3.",)
+    assert read(book, hidden_rows="keep").orders == ORDERS

@@ -117,6 +117,7 @@ def _doubt(
     for other in others:
         if not other.question:
             doubts.compare(body, placing, other)
+            body.checked |= set(other.columns.values())
     if options.slots_per_rack and "rack" not in placing.columns and "rack" not in placing.form:
         raise body.error("--slots-per-rack needs the racks. Give --column rack=NAME.")
     if not isinstance(placing.layout, BlockLayout):

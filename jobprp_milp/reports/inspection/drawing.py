@@ -1,0 +1,57 @@
+"""The map of a file's picks, as a page with all else that `jobprp inspect` says, or as an image."""
+
+import math
+from collections.abc import Sequence
+from pathlib import Path
+
+from jobprp_milp.files import atomic_path, write_text
+from jobprp_milp.reports.inspection.picks_map import NAME_SIZE, PicksMap
+from jobprp_milp.reports.inspection.sections import Section
+from jobprp_milp.reports.sketch import FONT_SIZE, NOTE, RACK, STOP
+from jobprp_milp.reports.svg import floor_svg
+
+#: The version of the page's structure, kept in a <meta> element.
+FORMAT = 1
+#: An image's pixels of a `Canvas` to the inch, its own, and the most of these in its width.
+_DENSITY, _DPI, _MAX_PIXELS = 72, 144, 12_000
+_TITLE, _CAPTION = 34, 22
+
+
+def write_page(path: Path, title: str, drawn: PicksMap, sections: Sequence[Section]) -> None:
+    """One HTML file that loads nothing else."""
+    from jinja2 import Environment, PackageLoader, StrictUndefined
+
+    loader = PackageLoader("jobprp_milp.reports.inspection", "")
+    page = Environment(loader=loader, autoescape=True, undefined=StrictUndefined, trim_blocks=True)
+    style = {"colour": STOP, "name_size": NAME_SIZE, "floor": floor_svg(drawn.canvas)}
+    text = page.get_template("page.html").render(
+        format=FORMAT, title=title, map=drawn, sections=sections, **style
+    )
+    write_text(path, text)
+
+
+def write_image(path: Path, title: str, drawn: PicksMap) -> None:
+    """A PNG or SVG image."""
+    from matplotlib.collections import PolyCollection
+    from matplotlib.figure import Figure
+
+    (left, bottom), (right, top) = drawn.canvas.low, drawn.canvas.high
+    bottom, top, middle = bottom - _CAPTION, top + _TITLE, (left + right) / 2
+    figure = Figure(((right - left) / _DENSITY, (top - bottom) / _DENSITY))
+    ax = figure.add_axes((0, 0, 1, 1), xlim=(left, right), ylim=(bottom, top))
+    ax.set_axis_off()
+    racks = [[low, (low[0], high[1]), high, (high[0], low[1])] for low, high in drawn.canvas.racks]
+    ax.add_collection(PolyCollection(racks, color=RACK))
+    ax.plot(*drawn.depot, "s", color="black", markersize=11)
+    across, along = zip(*(dot.at for dot in drawn.dots), strict=True)
+    ax.scatter(across, along, [(2 * dot.radius) ** 2 for dot in drawn.dots], STOP, linewidths=0)
+    texts = [
+        ((middle, top - _TITLE / 2), title, FONT_SIZE + 2, "center", "black"),
+        ((middle, bottom + _CAPTION / 2), drawn.caption, NAME_SIZE, "center", NOTE),
+        *((at, text, FONT_SIZE, "center", NOTE) for at, text in drawn.canvas.notes),
+        *((at, text, NAME_SIZE, "left", "black") for at, text in drawn.names),
+    ]
+    for (x, y), text, size, align, colour in texts:
+        ax.text(x, y, text, size=size, ha=align, va="center", color=colour, parse_math=False)
+    with atomic_path(path) as temporary:
+        figure.savefig(temporary, dpi=min(_DPI, math.floor(_MAX_PIXELS / figure.get_figwidth())))
