@@ -1,4 +1,4 @@
-"""Time and memory to read a large table of order lines, as CSV and as a workbook."""
+"""Time and memory to read a large table of order lines, as CSV, as a workbook and with a join."""
 
 import argparse
 import csv
@@ -14,13 +14,13 @@ from statistics import median
 from harness import common
 from openpyxl import Workbook
 
-REPEATS = 5
+REPEATS, ARTICLES = 5, 100_000
 # A process of its own, so that the peak of memory is the reader's.
 _MEASURE = """
 import json, resource, sys, time
 start = time.perf_counter()
 import jobprp_milp as jp
-instance = jp.read(sys.argv[1], capacity=1000, aisles=40, cells=100)
+instance = jp.read(sys.argv[1], capacity=1000, aisles=40, cells=100, join=sys.argv[2:])
 seconds = time.perf_counter() - start
 unit = 1 if sys.platform == "darwin" else 1024
 peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * unit
@@ -51,6 +51,22 @@ def write_csv(path: Path, lines: int) -> None:
         csv.writer(file).writerows(export_rows(lines))
 
 
+def write_joined(path: Path, articles: Path, lines: int) -> None:
+    """The same columns in two tables: the lines, and each article's location and weight."""
+    rng = random.Random(0)
+    with path.open("w", encoding="utf-8", newline="") as file:
+        writer, rows = csv.writer(file), export_rows(lines)
+        for number, (order, day, sku, text, _, quantity, _, customer) in enumerate(rows):
+            sku = f"SKU-{rng.randrange(ARTICLES):06d}" if number else sku
+            writer.writerow([order, day, sku, text, quantity, customer])
+    with articles.open("w", encoding="utf-8", newline="") as file:
+        writer = csv.writer(file)
+        writer.writerow(["SKU", "Location", "Unit weight"])
+        for article in rng.sample(range(ARTICLES), ARTICLES):
+            location = f"A-{1 + article % 40:02d}-{1 + article // 40 % 100:03d}"
+            writer.writerow([f"SKU-{article:06d}", location, (1 + article % 250) / 100])
+
+
 def write_xlsx(path: Path, lines: int) -> None:
     book = Workbook(write_only=True)
     sheet = book.create_sheet()
@@ -59,15 +75,15 @@ def write_xlsx(path: Path, lines: int) -> None:
     book.save(path)
 
 
-def measure(path: Path, lines: int) -> dict[str, str]:
+def measure(path: Path, lines: int, *joined: Path) -> dict[str, str]:
     """One row of the report."""
-    command = [sys.executable, "-c", _MEASURE, str(path)]
+    command = [sys.executable, "-c", _MEASURE, str(path), *map(str, joined)]
     runs = [json.loads(subprocess.check_output(command)) for _ in range(REPEATS)]
     found, seconds, peak = zip(*runs, strict=True)
     if set(found) != {lines}:
         sys.exit(f"{path}: {min(found):,} of {lines:,} lines were read")
     return {
-        "format": path.suffix[1:].upper(),
+        "format": path.suffix[1:].upper() + f", joined to {ARTICLES:,} articles" * len(joined),
         "lines": f"{lines:,}",
         "file, MB": f"{path.stat().st_size / 1e6:.0f}",
         f"seconds with imports, median of {REPEATS}": f"{median(seconds):.1f}",
@@ -85,6 +101,9 @@ def main() -> None:
         for name, write in (("lines.csv", write_csv), ("lines.xlsx", write_xlsx)):
             write(Path(folder) / name, lines)
             rows.append(measure(Path(folder) / name, lines))
+        path, articles = Path(folder) / "lines.csv", Path(folder) / "articles.csv"
+        write_joined(path, articles, lines)
+        rows.append(measure(path, lines, articles))
     common.write_report("reading_speed", "Reading order lines", common.markdown_table(rows))
 
 

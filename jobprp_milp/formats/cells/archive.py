@@ -7,14 +7,15 @@ import zipfile
 from xml.etree import ElementTree
 
 from jobprp_milp.errors import InputError, TooLargeError
-from jobprp_milp.formats.cells.marks import Marks, scan
+from jobprp_milp.formats.cells.marks import HUGE, Marks, scan
 from jobprp_milp.formats.cells.text import FilePath
 from jobprp_milp.formats.cells.values import NumberFormat, number_format
 
 #: The most bytes that a sheet and the parts that all sheets share may unpack to.
 MAX_UNPACKED = 400 * 10**6
-_BUILT_IN = {"2": "0.00"}
-_HUGE = re.compile(rb' s="\d+"(?=[^>]*>(?:<[^v][^<]*){0,2}<(?:\w+:)?v>-?(?:\d{7}|[\d.]+[Ee]\+?\d))')
+_BUILT_IN = {"2": "0.00"} | {str(number): "h" for number in (*range(14, 23), *range(45, 48))}
+_TIME = re.compile("[dmyhs]", re.IGNORECASE)
+_HUGE = re.compile(rb' s="\d+"(?=%s)' % HUGE)
 
 
 class Archive:
@@ -34,7 +35,7 @@ class Archive:
         part = self._sheet_part(sheet)
         self._check_size(part.file_size)
         with self._zip.open(part) as xml:
-            return scan(xml, self._formats())
+            return scan(xml, *self._styles())
 
     def without_huge_times(self, sheet: str) -> bytes:
         """A copy in which no huge number of a sheet has a style, and so none is a duration."""
@@ -69,9 +70,11 @@ class Archive:
         name = posixpath.normpath(target.replace("\\", "/")).lstrip("/").lower()
         return self._parts.get(f"xl/{name}") or self._parts[name]
 
-    def _formats(self) -> dict[int, NumberFormat]:
+    def _styles(self) -> tuple[dict[int, NumberFormat], list[int]]:
+        """The number formats that matter, by style; and the styles of dates and durations."""
         own = self._elements("xl/styles.xml", "numFmts/numFmt")
         codes = _BUILT_IN | {one.get("numFmtId"): one.get("formatCode", "") for one in own}
         styles = self._elements("xl/styles.xml", "cellXfs/xf")
-        forms = (number_format(codes.get(style.get("numFmtId", ""), "")) for style in styles)
-        return {style: form for style, form in enumerate(forms) if form}
+        used = [codes.get(style.get("numFmtId", ""), "") for style in styles]
+        forms = {style: form for style, code in enumerate(used) if (form := number_format(code))}
+        return forms, [style for style, code in enumerate(used) if _TIME.search(code)]

@@ -1,11 +1,10 @@
 """A pandas DataFrame or a Parquet file as rows of text, so that it is read as any table is."""
 
 from collections.abc import Iterator
-from itertools import count
 from typing import TYPE_CHECKING, Any
 
 from jobprp_milp.errors import InputError, TooLargeError
-from jobprp_milp.formats.cells.sheet import Row, Sheet
+from jobprp_milp.formats.cells.sheet import Row, Sheet, filled_rows
 from jobprp_milp.formats.cells.text import FilePath
 from jobprp_milp.formats.cells.values import cell_text, column_text
 
@@ -79,5 +78,4 @@ def _python_values(column: Any) -> list[Any]:
 
 
 def _filled(columns: list[list[Any]], first: int) -> Iterator[Row]:
-    rows = zip(*map(column_text, columns), strict=True)
-    return ((number, list(cells)) for number, cells in zip(count(first), rows) if any(cells))
+    return filled_rows(map(list, zip(*map(column_text, columns), strict=True)), first)

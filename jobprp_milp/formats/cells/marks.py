@@ -4,13 +4,15 @@ The library that loads the values tells none of this, so the sheet's XML is sear
 """
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cache
 from typing import IO
 
 from jobprp_milp.formats.cells.values import ERRORS, NO_RESULT, NumberFormat, rounded_text
 
+#: What follows a cell's style if its number is beyond any date.
+HUGE = rb"[^>]*>\s*(?:<[^v>/]*f[^<]*(?:</[^<]*)?)?<(?:\w+:)?v>-?(?:\d{7}|[\d.]+[Ee]\+?\d)"
 _CHUNK = 2**22
 _CELL = re.compile(rb'<c r="([A-Z]{1,3})(\d{1,9})"([^>]*)>')
 _ROW = re.compile(rb'<row r="(\d{1,9})"')
@@ -29,20 +31,23 @@ class Marks:
     rows: int = 0  # the extent of the cells with content: a sheet's own statement is often wrong
     columns: int = 1
     filtered: bool = False
+    has_huge_times: bool = False  # which the library cannot load
     hidden: set[int] = field(default_factory=set)
     texts: dict[int, dict[int, str]] = field(default_factory=dict)  # by row and column
     formats: dict[int, dict[int, NumberFormat]] = field(default_factory=dict)  # by column and row
 
 
-def scan(part: IO[bytes], formats: Mapping[int, NumberFormat]) -> Marks:
-    """The marks of a sheet, given the number formats that matter, by style."""
+def scan(part: IO[bytes], formats: Mapping[int, NumberFormat], times: Sequence[int]) -> Marks:
+    """The marks of a sheet, given the number formats that matter and the styles of times."""
     marks, long = Marks(), dict[int, dict[int, str]]()
     styles = {b"%d" % style: form for style, form in formats.items()}
     styled = re.compile(rb'<c r="([A-Z]{1,3})(\d{1,9})"[^>s]* s="(%s)"' % b"|".join(styles))
+    huge = re.compile(rb' s="(?:%s)"%s' % (b"|".join(b"%d" % style for style in times), HUGE))
     for text in _whole_rows(part):
+        marks.has_huge_times |= bool(times and huge.search(text))
         _measure(marks, text)
         _mark_failures(marks, text)
-        for found in _HIDDEN.finditer(text):
+        for found in _HIDDEN.finditer(text) if b"hidden=" in text else ():
             if row := _ROW.match(text, text.rfind(b"<", 0, found.start())):
                 marks.hidden.add(int(row[1]) - 1)
         for found in _LONG.finditer(text):
@@ -119,11 +124,11 @@ def _filled_cell_beyond(column: str) -> re.Pattern[bytes]:
 
 
 def _mark_failures(marks: Marks, text: bytes) -> None:
-    for found in _ERROR.finditer(text):
+    for found in _ERROR.finditer(text) if b"#" in text else ():
         if cell := _cell_at(text, found.start()):
             error = found[1].decode("utf-8", "replace")
             marks.texts.setdefault(cell[0], {})[cell[1]] = error if error in ERRORS else "#ERROR!"
-    for found in _UNCOMPUTED.finditer(text):
+    for found in _UNCOMPUTED.finditer(text) if b"f" in text else ():
         # A formula may also have been computed, to an empty text.
         empty = b"<v" in found[0]
         if cell := _cell_at(text, found.start(), b'"str"' if empty else b"\0"):

@@ -4,8 +4,8 @@ import csv
 import re
 import warnings
 from collections import Counter
-from collections.abc import Iterator
-from itertools import islice
+from collections.abc import Iterable, Iterator
+from itertools import chain, compress, islice, tee
 from typing import NamedTuple
 
 from jobprp_milp.errors import InputWarning
@@ -17,7 +17,8 @@ Row = tuple[int, list[str]]
 # In order of preference: a comma is the likeliest to stand inside a cell.
 _SEPARATORS = "\t;|,"
 _USUAL_DECIMAL = {",": ".", ";": ",", "\t": ".", "|": ".", " ": "."}
-SAMPLE_LINES = 200
+SAMPLE_LINES, _ROWS_AT_ONCE = 200, 1024
+_SPACES = "".join(filter(str.isspace, map(chr, range(0x3001)))).replace(" ", "").replace("\n", "")
 
 
 class Sheet(NamedTuple):
@@ -45,7 +46,8 @@ def text_sheet(decoded: Decoded, path: FilePath) -> Sheet:
         separator, lines[first] = stated[1], ""
     else:
         separator = _separator(list(islice(filter(str.strip, lines), SAMPLE_LINES)))
-    return Sheet(str(path), _rows(lines, separator, path), _USUAL_DECIMAL.get(separator, "."))
+    rows = chain.from_iterable(_chunks(lines, separator, path))
+    return Sheet(str(path), rows, _USUAL_DECIMAL.get(separator, "."))
 
 
 def _separator(lines: list[str]) -> str:
@@ -64,19 +66,54 @@ def _separator(lines: list[str]) -> str:
     return best if agreement(best) > len(lines) or not agreement(" ") > agreement(best) else " "
 
 
-def _rows(lines: list[str], separator: str, path: FilePath) -> Iterator[Row]:
-    reader = csv.reader((line + "\n" for line in lines), delimiter=separator, skipinitialspace=True)
+def filled_rows(rows: Iterable[list[str]], first: int) -> Iterator[Row]:
+    """The rows that are not blank, where the first has the number `first`."""
+    rows, copies = tee(rows)
+    return compress(enumerate(rows, first), map(any, copies))
+
+
+def _chunks(lines: list[str], separator: str, path: FilePath) -> Iterator[Iterable[Row]]:
+    """Many rows at a time, without Python for each as long as each is on a line of its own."""
     done = 0
+    while chunk := lines[done : done + _ROWS_AT_ONCE]:
+        try:
+            rows = list(csv.reader(chunk, delimiter=separator, skipinitialspace=True, strict=True))
+        except csv.Error:
+            rows = []
+        if len(rows) < len(chunk):
+            careful, done = _spanning_rows(lines, done, separator, path)
+            yield careful
+            continue
+        if _is_padded("\n".join(chunk) + "\n", separator):
+            rows = [list(map(str.strip, row)) for row in rows]
+        yield filled_rows(rows, done + 1)
+        done += len(chunk)
+
+
+def _is_padded(text: str, separator: str) -> bool:
+    """Whether some cell may have white space around it that the CSV reader leaves."""
+    signs = (*_SPACES.replace(separator, ""), f" {separator}", " \n", ' "', '" ', '"\t', '\t"')
+    return any(sign in text for sign in signs)
+
+
+def _spanning_rows(
+    lines: list[str], start: int, separator: str, path: FilePath
+) -> tuple[list[Row], int]:
+    """Some rows after `start` lines, whose cells may hold line breaks; and the lines then done."""
+    rest = (lines[at] + "\n" for at in range(start, len(lines)))
+    reader = csv.reader(rest, delimiter=separator, skipinitialspace=True)
+    rows, done = [], start
     try:
-        for row in reader:
-            if reader.line_num > done + 1:
+        for row in islice(reader, _ROWS_AT_ONCE):
+            if start + reader.line_num > done + 1:
                 # A quote that is never closed would swallow the rows after it, unnoticed.
-                spanned = lines[done : reader.line_num]
+                spanned = lines[done : start + reader.line_num]
                 list(csv.reader(spanned, delimiter=separator, skipinitialspace=True, strict=True))
             cells = list(map(str.strip, row))
             if any(cells):
-                yield done + 1, cells
-            done = reader.line_num
+                rows.append((done + 1, cells))
+            done = start + reader.line_num
     except csv.Error:
         cause = 'a cell opens a quote (") and does not close it, or is too long. Mend that cell.'
         raise fault(path, done + 1, cause) from None
+    return rows, done

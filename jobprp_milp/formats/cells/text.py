@@ -120,6 +120,12 @@ def shown(value: object, most: int = 40) -> str:
     return repr(text if len(text) <= most else text[:most] + "...")
 
 
+def typed(name: object) -> str:
+    """A name as it is typed after a flag: in quotes, if a shell would need them."""
+    text = str(name)
+    return text if re.fullmatch(r"[\w./:+-]*", text) else '"' + text.replace('"', r"\"") + '"'
+
+
 def _evident_encoding(data: bytes) -> str | None:
     head = data[:_SAMPLE]
     even, odd = head[::2].count(0), head[1::2].count(0)

@@ -14,7 +14,7 @@ from python_calamine import CalamineError, CalamineSheet, CalamineWorkbook, Shee
 from jobprp_milp.errors import InputError, TooLargeError
 from jobprp_milp.formats.cells.archive import Archive
 from jobprp_milp.formats.cells.marks import Marks, column_letters
-from jobprp_milp.formats.cells.sheet import Row, Sheet
+from jobprp_milp.formats.cells.sheet import Row, Sheet, filled_rows
 from jobprp_milp.formats.cells.text import FilePath
 from jobprp_milp.formats.cells.values import column_text, formatted
 
@@ -29,6 +29,7 @@ _DAMAGE = (
     RuntimeError,
     ParseError,
     KeyError,
+    OverflowError,
 )
 
 
@@ -55,31 +56,21 @@ class Workbook:
                     f"{marks.rows}. Its {marks.rows:,} rows and {marks.columns:,} columns are over "
                     f"the limit of {MAX_CELLS:,} cells. Delete stray cells, or save it as CSV."
                 )
-            tab = self._book.get_sheet_by_name(name)
-        rows = _rows(tab, self._values(tab, name), marks)
+            book = self._book
+            if self._archive and marks.has_huge_times:
+                copy = io.BytesIO(self._archive.without_huge_times(name))
+                book = CalamineWorkbook.from_filelike(copy)
+            tab = book.get_sheet_by_name(name)
+        rows = _rows(tab, self._values(tab), marks)
         hidden = frozenset(row + 1 for row in marks.hidden)
         return Sheet(title, rows, ".", hidden, marks.filtered, values_only=self._archive is None)
 
-    def _values(self, tab: CalamineSheet, name: str) -> Iterator[list[list[Any]]]:
+    def _values(self, tab: CalamineSheet) -> Iterator[list[list[Any]]]:
         """Rows in chunks, from the sheet's first row but from the data's first column."""
-        rows, done, mended = tab.iter_rows() if tab.start else iter(()), 0, False
-        while True:
-            try:
-                chunk = list(islice(rows, _ROWS_AT_ONCE))
-            except (OverflowError, ValueError):
-                if mended or self._archive is None:
-                    raise InputError(
-                        f"{self._path}: the sheet {name} has a date or a duration that is out of "
-                        "range. Correct it, or save the sheet as CSV."
-                    ) from None
-                copy = io.BytesIO(self._archive.without_huge_times(name))
-                tab = CalamineWorkbook.from_filelike(copy).get_sheet_by_name(name)
-                rows, mended = islice(tab.iter_rows(), done, None), True
-                continue
-            if not chunk:
-                return
-            done += len(chunk)
-            yield chunk
+        rows = tab.iter_rows() if tab.start else iter(())
+        with self._refusing_damage():
+            while chunk := list(islice(rows, _ROWS_AT_ONCE)):
+                yield chunk
 
     @contextmanager
     def _refusing_damage(self) -> Iterator[None]:
@@ -98,8 +89,17 @@ def _rows(tab: CalamineSheet, chunks: Iterator[list[list[Any]]], marks: Marks) -
     for (first, column), (last, _) in tab.merged_cell_ranges or []:
         if last > first:
             merges.setdefault(first, []).append((column, last))
+    rows = chain.from_iterable(_as_text(tab, chunks, marks))
+    if merges or marks.texts:
+        return _mended(rows, merges, marks)
+    return filled_rows(rows, 1)
+
+
+def _mended(
+    rows: Iterator[list[str]], merges: dict[int, list[tuple[int, int]]], marks: Marks
+) -> Iterator[Row]:
     carried: dict[int, tuple[int, str]] = {}
-    for index, cells in enumerate(_as_text(tab, chunks, marks)):
+    for index, cells in enumerate(rows):
         if index in marks.texts:
             for column, text in marks.texts[index].items():
                 cells[column] = text
@@ -115,7 +115,7 @@ def _rows(tab: CalamineSheet, chunks: Iterator[list[list[Any]]], marks: Marks) -
 
 def _as_text(
     tab: CalamineSheet, chunks: Iterator[list[list[Any]]], marks: Marks
-) -> Iterator[list[str]]:
+) -> Iterator[Iterator[list[str]]]:
     """Every row of the sheet, converted a column of many rows at a time."""
     left, right = (tab.start[1], tab.end[1] + 1) if tab.start and tab.end else (0, 0)
     width, done = max([right, *(max(row) + 1 for row in marks.texts.values())]), 0
@@ -128,8 +128,7 @@ def _as_text(
             for column, values in enumerate(zip_longest(*chunk, fillvalue=""), left)
         ]
         after = repeat(blank, width - left - len(columns))
-        yield from map(list, zip(*chain(repeat(blank, left), columns, after), strict=True))
+        yield map(list, zip(*chain(repeat(blank, left), columns, after), strict=True))
         done += len(chunk)
     # Formulas without results may lie below all values.
-    for _ in range(done, max(marks.texts, default=-1) + 1):
-        yield [""] * width
+    yield ([""] * width for _ in range(done, max(marks.texts, default=-1) + 1))

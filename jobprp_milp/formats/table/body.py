@@ -3,6 +3,7 @@
 import warnings
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from dataclasses import dataclass, field
+from itertools import islice
 from typing import TypeVar
 
 from jobprp_milp.errors import InputError, InputWarning, some
@@ -60,6 +61,7 @@ class Body:
         self.notes: list[str] = []  # on how the table was read
         self.premises: list[str] = []  # choices that the plan and its bound rest on
         self._cells: dict[Column, Sequence[str]] = {}
+        self._samples: dict[Column, list[str]] = {}
         self.add(Part(grid), dict.fromkeys(per_order, "order"))
 
     def add(self, part: Part, per: dict[int, str], keys: Sequence[int] = ()) -> None:
@@ -84,9 +86,14 @@ class Body:
 
     def sample(self, column: Column) -> list[str]:
         """The first filled cells of a column."""
-        whole = column.part.rows is not None
-        first = [] if whole else column.part.grid.column(column.index, sample=True)
-        return [*filter(None, first)] or [*filter(None, self.cells(column))][:_SAMPLE]
+        if column not in self._samples:
+            grid, rows = column.part.grid, column.part.rows
+            cells = grid.column(column.index, sample=rows is None)
+            first = filter(None, cells if rows is None else map([*cells, ""].__getitem__, rows))
+            self._samples[column] = [*islice(first, _SAMPLE)] or [
+                *islice(filter(None, self.cells(column)), _SAMPLE)
+            ]
+        return self._samples[column]
 
     def select(self, lines: Sequence[int]) -> None:
         """Go on with these lines, which may repeat."""
@@ -100,6 +107,7 @@ class Body:
         self.numbers, self.origins = take(self.numbers, lines), take(self.origins, lines)
         self.faults = moved(self.faults)
         self._cells.clear()
+        self._samples.clear()
 
     def use(self, column: Column, purpose: str, needed: bool = True) -> Sequence[str]:
         """The cells of a column that plays a part. A line without a `needed` one is bad."""

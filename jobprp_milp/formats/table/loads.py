@@ -6,7 +6,7 @@ from operator import mul
 from typing import NamedTuple
 
 from jobprp_milp.formats.cells.numbers import decimal_mark, parse_number
-from jobprp_milp.formats.cells.text import shown
+from jobprp_milp.formats.cells.text import shown, typed
 from jobprp_milp.formats.options import ReadOptions
 from jobprp_milp.formats.table.body import Body, Column
 from jobprp_milp.formats.table.names import headers
@@ -119,13 +119,13 @@ class _Reader:
         if role == "limit" and evident:
             body.warn(
                 f"{name!r} is summed as it stands, though it is the same for any quantity of an "
-                f"article. If it is one piece's, give --column unit_weight={name} as well."
+                f"article. If it is one piece's, give --column unit_weight={typed(name)} as well."
             )
         if role != "limit" and evident is None:
             body.ask(
                 f"{name!r} may be the {role} of one piece or of the whole line. Give --column "
-                f"unit_{role}={name} or --column {role}={name}; or --column {role}= to count "
-                "pieces."
+                f"unit_{role}={typed(name)} or --column {role}={typed(name)}; or "
+                f"--column {role}= to count pieces."
             )
         return role != "limit" and bool(evident)
 
@@ -178,10 +178,10 @@ def _measure(body: Body, choices: Choices, limited: list[Column], weighed: bool)
         body.roles |= {role: surest(body, role, ranked[role]) for role in found}
         for role in (role for role in ranked if _kind(role) not in map(_kind, found)):
             name = ranked[role][0].column.name
-            body.warn(f"{name!r} limits no cart. If it should, give --limit {name}=VALUE.")
+            body.warn(f"{name!r} limits no cart. If it should, give --limit {typed(name)}=VALUE.")
     if len(set(map(_kind, found))) > 1:
         names = [body.roles[role].name for role in found]
-        flags = [f"--column {role}={name}" for role, name in zip(found, names, strict=True)]
+        flags = [f"--column {role}={typed(name)}" for role, name in zip(found, names, strict=True)]
         body.ask(
             f"--capacity may limit {' or '.join(map(repr, names))}. Give {' or '.join(flags)}; "
             "or for each a --limit COLUMN=VALUE."
@@ -212,5 +212,5 @@ def _doubt_counting_rows(body: Body) -> None:
             if len(cells) > 1 and all(cell.isdecimal() and len(cell) < 4 for cell in cells):
                 names.append(column.name)
     if names:
-        flags = " or ".join(f"--column quantity={name}" for name in names[:5])
+        flags = " or ".join(f"--column quantity={typed(name)}" for name in names[:5])
         body.warn(f"each row counts as one piece. If a column holds the quantity, give {flags}.")

@@ -105,7 +105,8 @@ def _ends_in_total(body: Body, sieve: _Sieve) -> bool:
 
 def _mind_hidden_rows(body: Body, sheet: Sheet, rule: str | None) -> None:
     """Rows that a filter hides are not meant. Rows that were folded away by hand may well be."""
-    hidden = [line for line, row in enumerate(body.numbers) if row in sheet.hidden]
+    numbers = body.numbers if sheet.hidden else ()
+    hidden = [line for line, row in enumerate(numbers) if row in sheet.hidden]
     if not hidden:
         return
     rows, skip = body.rows_of(hidden), rule == "skip" or (rule is None and sheet.filtered)

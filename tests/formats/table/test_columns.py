@@ -19,12 +19,27 @@ pytestmark = pytest.mark.filterwarnings("error::jobprp_milp.InputWarning")
         ("LIPS-VBELN,LIPS-MATNR,LIPS-LGPBE,LIPS-LFIMG", "7,T,02-03,4"),
         ("Delivery,Item,Material,Source Storage Bin,Delivery quantity", "7,10,T,02-03,4"),
         ("Lieferung,Materialnummer,Vonlagerplatz,Liefermenge,Mengeneinheit", "7,T,02-03,4,ST"),
-        ("DocEntry,DocNum,LineNum,ItemCode,Dscription,WhsCode,BinCode,Quantity", "1,7,0,T,x,01,02-03,4"),
-        ("Source No.,Item No.,Location Code,Bin Code,Qty. to Handle,Qty. per Unit of Measure", "7,T,WHITE,02-03,4,1"),
+        (
+            "DocEntry,DocNum,LineNum,ItemCode,Dscription,WhsCode,BinCode,Quantity",
+            "1,7,0,T,x,01,02-03,4",
+        ),
+        (
+            "Source No.,Item No.,Location Code,Bin Code,Qty. to Handle,Qty. per Unit of Measure",
+            "7,T,WHITE,02-03,4,1",
+        ),
         ("SalesId,ItemId,InventLocationId,wMSLocationId,SalesQty", "7,T,24,02-03,4"),
-        ("origin,product_id,location_id,location_dest_id,product_uom_qty", "7,T,WH/Stock/02-03,WH/Out,4"),
-        ("Source Document,Operations/Product,Operations/From,Operations/Demand", "7,T,WH/Stock/02-03,4"),
-        ("parent,item_code,item_name,warehouse,qty,picked_qty,stock_uom", "7,T,Tea,02-03 - AC,4,0,Nos"),
+        (
+            "origin,product_id,location_id,location_dest_id,product_uom_qty",
+            "7,T,WH/Stock/02-03,WH/Out,4",
+        ),
+        (
+            "Source Document,Operations/Product,Operations/From,Operations/Demand",
+            "7,T,WH/Stock/02-03,4",
+        ),
+        (
+            "parent,item_code,item_name,warehouse,qty,picked_qty,stock_uom",
+            "7,T,Tea,02-03 - AC,4,0,Nos",
+        ),
         ("Document Number,Item,Location,Bin Number,Quantity Committed", "7,T,Boston,02-03,4"),
         ("Ordine,Articolo,Ubicazione,Quantità", "7,T,02-03,4"),
         ("Nr zamówienia,Towar,Lokalizacja,Ilość", "7,T,02-03,4"),
@@ -35,7 +50,7 @@ pytestmark = pytest.mark.filterwarnings("error::jobprp_milp.InputWarning")
         ("Order,SKU,Location,Qty,Qty on hand,Qty per box,Weight Unit", "7,T,02-03,4,90,12,KG"),
         ("Order,SKU,Location,Qty Ordered,Qty to Ship", "7,T,02-03,4,4"),
     ],
-)  # fmt: skip
+)
 def test_the_headers_of_common_systems(header, row):
     (order,) = read(f"{header} / {row}").orders
     (line,) = order.lines
@@ -72,7 +87,7 @@ def test_the_columns_left_aside_are_listed(caplog):
 )
 def test_a_second_quantity_is_asked_about(header):
     text, second = f"Order,Location,{header} / 1,1-1,4,3", header.split(",")[1]
-    with pytest.raises(jp.InputError, match=f"--column quantity={second}"):
+    with pytest.raises(jp.InputError, match=f'--column quantity="?{second}'):
         read(text)
     assert loads(read(text, columns={"quantity": second})) == {"1": 3}
 
@@ -153,9 +168,9 @@ def test_unusable_lines_are_skipped_on_request_and_kept_with_their_wave():
 
 
 def test_skipping_answers_no_question_and_leaves_no_empty_plan():
-    with pytest.raises(jp.InputError, match="row 2: .* may be 1.200 or 1200"):
+    with pytest.raises(jp.InputError, match=r"row 2: .* may be 1.200 or 1200"):
         read("Order,Location,Qty / 1,1-1,1.200 / 2,1-1,3", skip_unusable=True)
-    with pytest.raises(jp.InputError, match="row 2: .*DOCK") as error:
+    with pytest.raises(jp.InputError, match=r"row 2: .*DOCK") as error:
         read("Order,Location / 1,DOCK", skip_unusable=True)
     assert "--skip-unusable" not in str(error.value)
 

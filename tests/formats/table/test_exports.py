@@ -43,7 +43,7 @@ def test_an_export_gives_the_right_plan(folder, tmp_path, monkeypatch, capsys):
     if folder.name in ANSWERS:
         if ANSWERS[folder.name] is None:
             return
-        assert ANSWERS[folder.name][-1] in said
+        assert ANSWERS[folder.name][-1] in said.replace('"', "")
         status, plan, said = solve(*ANSWERS[folder.name])
     plan = json.loads(plan)
     orders = sum(len(batch["orders"]) for batch in plan["batches"])

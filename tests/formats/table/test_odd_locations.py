@@ -8,7 +8,6 @@ from table_support import names, read, save, spots
 import jobprp_milp as jp
 
 pytestmark = pytest.mark.filterwarnings("error::jobprp_milp.InputWarning")
-UNSIZED = pytest.mark.filterwarnings("ignore:.*without --")
 
 
 def table(header, rows):
@@ -71,7 +70,7 @@ def test_counting_from_zero_is_found_for_each_part(header, rows):
 
 
 def test_a_lone_zero_is_asked_about_and_any_first_number_can_be_stated():
-    with pytest.raises(jp.InputError, match="row 3: .*--first-position 0"):
+    with pytest.raises(jp.InputError, match=r"row 3: .*--first-position 0"):
         read(table("Location", "1-9 2-0"))
     assert spots(read(table("Location", "101-9 102-0"), first_aisle=101, first_position=0)) == {
         "1": "1-10 2-1"
@@ -100,7 +99,6 @@ def test_racks_that_do_not_change_the_walk_raise_no_question(rows):
     assert spots(read(table("Aisle,Rack,Slot", rows))) == {"1": "6-20 1-10 1-3"}
 
 
-@UNSIZED
 @pytest.mark.parametrize(
     ("header", "rows", "answer"),
     [
@@ -111,7 +109,7 @@ def test_racks_that_do_not_change_the_walk_raise_no_question(rows):
     ],
 )
 def test_an_absurd_warehouse_is_asked_about(header, rows, answer):
-    with pytest.raises(jp.InputError, match=re.escape(answer)):
+    with pytest.warns(match="without --"), pytest.raises(jp.InputError, match=re.escape(answer)):
         read(table(header, rows), aisles=None, cells=None)
 
 
@@ -120,7 +118,7 @@ def test_coordinates_are_compared_with_codes_whatever_their_unit_and_origin():
     assert spots(read(table("Location,X (mm),Y (mm)", agreeing)))["1"] == "1-1 1-20 2-10 6-5"
     assert spots(read(table("Location,Y,X", agreeing)))["1"] == "1-1 1-20 2-10 6-5"
     snake = table("Lagerplatz,Koordinate X,Koordinate Y", "A-01,0,1 A-20,0,20 B-02,5,19 F-05,25,5")
-    with pytest.raises(jp.InputError, match="--column x=Koordinate X --column y=Koordinate Y"):
+    with pytest.raises(jp.InputError, match='--column x="Koordinate X" --column y="Koordinate Y"'):
         read(snake)
     assert spots(read(snake, columns={"x": 3, "y": 4}))["1"] == "1-1 1-20 2-19 6-5"
 
@@ -129,7 +127,7 @@ def test_an_aisle_settles_a_point_midway():
     layout, text = jp.BlockLayout.regular(6, 20), table("Pasillo,X,Y", "A,2.5,7 B,2.5,7 C,10,3")
     instance = read(text, layout=layout)
     assert (spots(instance), len(set(names(instance)))) == ({"1": "1-7 2-7 3-3"}, 3)
-    with pytest.raises(jp.InputError, match="row 5: x = 2.5 lies midway"):
+    with pytest.raises(jp.InputError, match=r"row 5: x = 2.5 lies midway"):
         read(text + " / 1,F,2.5,7", layout=layout)
 
 
@@ -146,5 +144,5 @@ def test_a_matrix_by_bay():
         (2, "A12B"),
         (1, "A-1"),
     ]
-    with pytest.raises(jp.InputError, match="row 2: .*A-123"):
+    with pytest.raises(jp.InputError, match=r"row 2: .*A-123"):
         read(table("Location", "A-123-B A-1"), **matrix)

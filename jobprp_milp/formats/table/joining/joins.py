@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from jobprp_milp.errors import TooLargeError, some
 from jobprp_milp.formats.cells.opening import Opened
-from jobprp_milp.formats.cells.text import shown
+from jobprp_milp.formats.cells.text import shown, typed
 from jobprp_milp.formats.table.body import Body, Part
 from jobprp_milp.formats.table.grid import Grid
 from jobprp_milp.formats.table.joining.keys import Keys, loose
@@ -51,7 +51,7 @@ def join(body: Body, table: Further, keys: Keys) -> None:
         for pair in [*pairs, *keys.rivals]
     ]
     if keys.rivals:
-        flags = " or ".join(f"--join-on {left}={right}" for left, right in names[:6])
+        flags = " or ".join(f"--join-on {typed(left)}={typed(right)}" for left, right in names[:6])
         body.ask(f"{grid.name} can be joined in several ways. Give {flags}.")
     wanted = _joined([body.cells(pair.left) for pair in pairs])
     found = _Index(_joined([grid.column(pair.right) for pair in pairs]), wanted)

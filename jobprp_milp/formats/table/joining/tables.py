@@ -9,7 +9,7 @@ from typing import Any
 from jobprp_milp.errors import InputError, some
 from jobprp_milp.formats.cells.frame import frame_sheet
 from jobprp_milp.formats.cells.opening import Book, Opened, book_of, open_book
-from jobprp_milp.formats.cells.text import shown
+from jobprp_milp.formats.cells.text import shown, typed
 from jobprp_milp.formats.options import ReadOptions, join_target, listed
 from jobprp_milp.formats.table.body import Body
 from jobprp_milp.formats.table.joining.joins import Further, further, join
@@ -63,7 +63,7 @@ class Tables:
                 if not fitting:
                     break
             if len(fitting) > 1:
-                flags = " or ".join(f"--join {table.flag}" for table, _ in fitting)
+                flags = " or ".join(f"--join {typed(table.flag)}" for table, _ in fitting)
                 body.ask(f"several sheets may be joined to it. Give {flags}.")
             join(body, *fitting[0])
         if pending:
@@ -145,7 +145,7 @@ class Tables:
         for table in sheets if self._options.capacity and not weighed else ():
             if named_roles(table.grid.header, {}) & set(MEASURES):
                 body.warn(
-                    f"to load the carts by the sheet {table.label}, give --join {table.flag}."
+                    f"to load carts by the sheet {table.label}, give --join {typed(table.flag)}."
                 )
 
 

@@ -41,7 +41,8 @@ def meanings(header: str) -> tuple[Meaning, ...]:
     found = _named(plain) or _among_words(header[:80], plain)
     if found and found[0].role in ("weight", "volume") and says_each(header):
         found = [Meaning(f"unit_{found[0].role}", found[0].rank)]
-    if re.fullmatch(f"({words.PERHAPS_LOCATION})({words.LABEL})?", plain):
+    field = squash(header.rpartition("/")[2])
+    if re.fullmatch(f"({words.PERHAPS_LOCATION})({words.LABEL})?", field):
         found.append(Meaning("location", DOUBTFUL))
     return tuple(found)
 

@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 
 from jobprp_milp.errors import InputError, some
 from jobprp_milp.formats.cells.sheet import Row
-from jobprp_milp.formats.cells.text import shown
+from jobprp_milp.formats.cells.text import shown, typed
 from jobprp_milp.formats.table.names.headers import FURTHER, PLACING, ROLES, meanings, squash
 
 #: The user's choice for each role: a header, a number from 1, or nothing for no column.
@@ -91,7 +91,9 @@ def location_hint(samples: Mapping[str, Sequence[str]], placed: Placed) -> str:
     for name, cells in samples.items():
         distinct = list(dict.fromkeys(filter(None, cells)))[:200]
         if distinct and len(placed(distinct)) > 0.8 * len(distinct):
-            return f" The cells of {shown(name)} look like locations: --column location={name}."
+            return (
+                f" The cells of {shown(name)} look like locations: --column location={typed(name)}."
+            )
     return ""
 
 
@@ -106,7 +108,7 @@ def _unrecognised(source: str, top: Sequence[Row], choices: Choices, placed: Pla
     for role, name in choices.items():
         if name and not name.isdecimal() and not matches(cells, name) and role != "wave":
             return InputError(
-                f"{source}: --column {role}={name} names no column. Give one of {listed}."
+                f"{source}: --column {role}={typed(name)} names no column. Give one of {listed}."
             )
     found = named_roles(cells, choices)
     missing = ["order"] * ("order" not in found) + ["location"] * (not found & set(PLACING))

@@ -1,9 +1,11 @@
 """Gives each role its column: as the user chose, or else by header and by values."""
 
+import re
 from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
 from jobprp_milp.formats.cells.numbers import is_number
+from jobprp_milp.formats.cells.text import typed
 from jobprp_milp.formats.options import ReadOptions
 from jobprp_milp.formats.table.body import Body, Column
 from jobprp_milp.formats.table.names.headers import (
@@ -73,7 +75,7 @@ def assign_roles(body: Body, choices: Choices, options: ReadOptions, placed: Pla
     """Fill `body.roles`, but for the loads and the due times, which the options may not need."""
     body.roles = {
         role: find_column(
-            body, name, f"--by {name}" if role == "wave" else f"--column {role}={name}"
+            body, name, f"--by {name}" if role == "wave" else f"--column {role}={typed(name)}"
         )
         for role, name in choices.items()
         if name
@@ -93,6 +95,8 @@ def assign_roles(body: Body, choices: Choices, options: ReadOptions, placed: Pla
             ranked = _locations(body, ranked, placed)
         if role == "position" and "rack" not in skipped:
             ranked = _without_racks(ranked)
+        if role == "article":
+            ranked = _without_line_numbers(body, ranked)
         if role == "quantity":
             _doubt_quantities(body, ranked, options.capacity is not None or bool(options.limits))
         if ranked:
@@ -119,7 +123,7 @@ def surest(body: Body, role: str, ranked: Sequence[Candidate]) -> Column:
 def either(role: str, columns: Collection[Column]) -> str:
     """The question which of some columns plays a role."""
     names = " and ".join(f"{column.header!r} (column {column.index + 1})" for column in columns)
-    flags = " or ".join(f"--column {role}={column.name}" for column in columns)
+    flags = " or ".join(f"--column {role}={typed(column.name)}" for column in columns)
     return f"{names} may each hold the {role}. Give {flags}."
 
 
@@ -129,13 +133,20 @@ def _may_play(body: Body, column: Column, role: str, rank: int) -> bool:
         return False
     if role in MEASURES and column.per not in ("line", "order", "article"):
         return False
+    # An `Item name` on its own is a description. It is the article where a table is joined on it.
+    if role == "article" and rank >= LOOSE and "/" not in column.header:
+        return any(column in part.keys for part in body.parts)
     if role not in ("quantity", *MEASURES):
         return rank < FURTHER or bool(body.sample(column))
     cells = body.sample(column)[:200]
     if rank >= FURTHER:
-        return 2 * sum(map(is_number, cells)) > len(cells)
+        return 2 * sum(map(is_number, cells)) > len(cells) and _is_filled(body, column)
     # `Weight Unit` and `Units` may hold `KG` and `EA`.
     return not cells or (role, rank) == ("quantity", 0) or any(map(str.isdigit, "".join(cells)))
+
+
+def _is_filled(body: Body, column: Column) -> bool:
+    return any(cell.strip("0.,") for cell in body.cells(column))
 
 
 def _differ(body: Body, columns: Sequence[Column]) -> bool:
@@ -160,9 +171,20 @@ def _locations(body: Body, ranked: list[Candidate], placed: Placed) -> list[Cand
         if other.rank != first.rank or first.rank[1] >= LOOSE:
             body.warn(
                 f"{other.column.name!r} holds other locations than {first.column.name!r}, and is "
-                f"left aside. To go by it, give --column location={other.column.name}."
+                f"left aside. To go by it, give --column location={typed(other.column.name)}."
             )
     return [first, *others]
+
+
+def _without_line_numbers(body: Body, ranked: list[Candidate]) -> list[Candidate]:
+    """Beside `Material`, an `Item` of 10, 20, 30 is the line's number."""
+    tied = [one for one in ranked if one.rank == ranked[0].rank]
+    named = [
+        one
+        for one in tied
+        if not all(re.fullmatch(r"0*\d{1,3}", cell) for cell in body.sample(one.column))
+    ]
+    return named or tied
 
 
 def _without_racks(ranked: list[Candidate]) -> list[Candidate]:
@@ -175,7 +197,7 @@ def _doubt_quantities(body: Body, ranked: list[Candidate], counts: bool) -> None
     """Ask about a second quantity that differs from the first, and is not blank or all 0."""
     if len(ranked) < 2:
         return
-    filled = [one for one in ranked if any(cell.strip("0.,") for cell in body.cells(one.column))]
+    filled = [one for one in ranked if _is_filled(body, one.column)]
     ranked[:] = filled or ranked[:1]
     first = ranked[0]
     others = [one for one in ranked[1:] if _differ(body, [first.column, one.column])]
@@ -188,5 +210,5 @@ def _doubt_quantities(body: Body, ranked: list[Candidate], counts: bool) -> None
     for other in (one.column.name for one in others if not rivals):
         body.warn(
             f"the quantity is {first.column.name!r}, though {other!r} differs from it. To go by "
-            f"that, give --column quantity={other}."
+            f"that, give --column quantity={typed(other)}."
         )

@@ -103,11 +103,11 @@ FURTHER = {
     ),
     "aisle": "corsia corridoio gangpad alej(ka|a) ulicka koridor 巷道 通道 通路",
     "position": "posizione positie vak pozycja plats casier",
-    "x": "(loc|location|position)x x(position|axis|achse|koord) xcord",
-    "y": "(loc|location|position)y y(position|axis|achse|koord) ycord",
+    "x": "(loc|location|position)x x(position|axis|achse|koord) xcord (koordinate?|coordinata)x",
+    "y": "(loc|location|position)y y(position|axis|achse|koord) ycord (koordinate?|coordinata)y",
     "article": (
         "matnr itemcode itemid defaultcode internalreference articolo prodotto artykul towar "
-        "indeks urun артикул 商品编码 商品 品番 상품코드 maktx arktx dscription itemname"
+        "indeks urun артикул 商品编码 商品 品番 상품코드"
     ),
     "quantity": (
         "lfimg vsolm nsolm kwmeng lgmng bdmng vsola relqtty pickqtty demand quantita qta aantal "

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from typing import Any
 
-from jobprp_milp.formats.cells.text import shown
+from jobprp_milp.formats.cells.text import shown, typed
 from jobprp_milp.formats.options import ReadOptions
 from jobprp_milp.formats.table.body import Body
 from jobprp_milp.formats.table.places.placing import Placing
@@ -44,7 +44,7 @@ def check_zones(body: Body, placing: Placing) -> None:
         if zone and key in placing.places and zones.setdefault(key, zone) != zone:
             body.ask(
                 f"{shown(placing.names[key])} in zone {shown(zones[key])} and in {shown(zone)} may "
-                f"be two places or one. Give --column block={body.roles['zone'].name} and a "
+                f"be two places or one. Give --column block={typed(body.roles['zone'].name)} and a "
                 "--layout with blocks, or --column zone= to leave the zones aside."
             )
             return
@@ -66,7 +66,7 @@ def check_points(body: Body, placing: Placing, layout: BlockLayout, options: Rea
     spots = [(divmod(placing.places[key], len(layout.cells)), point) for key, point in pairs]
     columns = point_columns(body)
     names = " and ".join(repr(column.name) for column in columns.values())
-    flags = " ".join(f"--column {role}={column.name}" for role, column in columns.items())
+    flags = " ".join(f"--column {role}={typed(column.name)}" for role, column in columns.items())
     for across in (0, 1):
         trends = [_trend((spot[at], point[at ^ across]) for spot, point in spots) for at in (0, 1)]
         if 0 not in trends:
@@ -100,7 +100,7 @@ def check_size(body: Body, placing: Placing, layout: BlockLayout, options: ReadO
             f"--location-code {packed} if it packs bay and level"
             if "position" in placing.columns
             else "--location-code with the widths of its parts",
-            *([f"--column position={other.name}"] if other and other is not name else []),
+            *([f"--column position={typed(other.name)}"] if other and other is not name else []),
         ]
         body.ask(
             f"{name.name!r} makes aisles of {max(positions):,} cells. If so, give --cells "

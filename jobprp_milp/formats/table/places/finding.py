@@ -72,7 +72,9 @@ def location_names(body: Body, placing: Placing) -> tuple[Sequence[str], list[Co
         labels = body.cells(label)
         pairs = set(zip(labels, map(placing.places.get, placing.keys), strict=True))
         pairs = {pair for pair in pairs if pair[1] is not None}
-        if all(text for text, _ in pairs) and len(pairs) == len({text for text, _ in pairs}):
+        distinct = {text for text, _ in pairs}
+        by_chance = all(len(text) < 3 and text.isdecimal() for text in distinct)
+        if "" not in distinct and len(pairs) == len(distinct) and not by_chance:
             return body.use(label, "location", needed=False), _adding_to(body, labels, parts)
         within += [label] * (max(map(len, labels)) <= _SHORT)
     elif "location" in placing.columns:

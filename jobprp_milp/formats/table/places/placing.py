@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
+from jobprp_milp.formats.cells.text import typed
 from jobprp_milp.formats.table.body import Column
 from jobprp_milp.warehouse.layout import Layout
 
@@ -31,4 +32,6 @@ class Placing(NamedTuple):
     @property
     def flags(self) -> str:
         """The options that choose this way."""
-        return " ".join(f"--column {role}={column.name}" for role, column in self.columns.items())
+        return " ".join(
+            f"--column {role}={typed(column.name)}" for role, column in self.columns.items()
+        )

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
+from jobprp_milp.formats.cells.text import typed
 from jobprp_milp.formats.options import ReadOptions
 from jobprp_milp.formats.table.body import Body, Column
 from jobprp_milp.formats.table.places.addresses import numbering
@@ -48,7 +49,7 @@ def mind_racks(
     )
     if cells != most_racks * most_slots and (sides or (onward and most_slots >= most_racks)):
         return Racks()
-    if most_racks == 1 or most_slots == cells:
+    if most_racks == 1 or (cells and 2 * most_slots > cells and most_slots > most_racks):
         return Racks()
     if cells == most_racks * most_slots and most_slots > 1:
         remark = (
@@ -59,5 +60,6 @@ def mind_racks(
     return Racks(
         question=f"{position.name!r} seems to count within each {rack.name!r}. Give "
         f"--slots-per-rack {most_slots} if that many stand side by side, --column "
-        f"position={rack.name} if a rack is one stop, or --column rack= if racks do not matter."
+        f"position={typed(rack.name)} if a rack is one stop, or --column rack= if racks do not "
+        "matter."
     )

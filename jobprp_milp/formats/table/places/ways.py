@@ -9,6 +9,7 @@ from jobprp_milp.formats.cells.text import shown
 from jobprp_milp.formats.options import ReadOptions
 from jobprp_milp.formats.table.body import Body, Column, attempt
 from jobprp_milp.formats.table.loads import find_decimal
+from jobprp_milp.formats.table.names.headers import squash
 from jobprp_milp.formats.table.places.addresses import Address, Site, tidy
 from jobprp_milp.formats.table.places.codes import decode_codes
 from jobprp_milp.formats.table.places.forms import Form
@@ -31,6 +32,9 @@ def block_ways(body: Body, layout: BlockLayout | None, options: ReadOptions) -> 
     if "aisle" in roles and not pointed:
         tried = positions[:1] if "position" in roles else positions
         ways += _until_one_works(_by_address(body, one, layout, options) for one in tried)
+        # `Pos` is as often the line's number, so a `Bin` that fits as well is a way of its own.
+        if "location" in roles and squash(positions[0].header) == "pos":
+            ways.append(_by_address(body, roles["location"], layout, options))
         codes = codes[: "location" in roles]
     coded = (
         [] if pointed else _until_one_works(_by_code(body, one, layout, options) for one in codes)
