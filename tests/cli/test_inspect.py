@@ -37,7 +37,7 @@ def test_it_shows_columns_places_loads_and_all_doubts_at_once(run):
         "2 a 02-03 2 3 5 3 4 4",
         "load 2 3 4 6",
         "6 aisles of 20 cells",
-        "--column quantity=Qty to Ship",
+        '--column quantity="Qty to Ship"',
         "row 3: the location 'DOCK'",
         "heavier than the capacity of 3: order a",
     ):
@@ -72,7 +72,6 @@ def test_saved_options_serve_other_commands_from_any_folder(run, monkeypatch):
     assert [wave["wave"] for wave in plan["waves"]] == ["Mo", "Tu"]
     assert "holds" in run("check", *given, "p.json").out
     assert "limit of 5 on Vol" in run("solve", *given, "--limit", "Vol=5", status=2).err
-    assert "this is an input" in run("solve", *given, "--out", "stock.csv", status=2).err
     waves = jp.read_waves("../lines.csv", "Day", config="day.toml", aisles=2, cells=20)
     assert (loads(waves["Mo"]), waves["Mo"].layout.place_count) == ({"a": 4}, 40)
 

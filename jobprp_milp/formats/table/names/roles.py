@@ -134,7 +134,7 @@ def _may_play(body: Body, column: Column, role: str, rank: int) -> bool:
     if role in MEASURES and column.per not in ("line", "order", "article"):
         return False
     # An `Item name` on its own is a description. It is the article where a table is joined on it.
-    if role == "article" and rank >= LOOSE and "/" not in column.header:
+    if role == "article" and LOOSE <= rank < LOOSE + FURTHER and "/" not in column.header:
         return any(column in part.keys for part in body.parts)
     if role not in ("quantity", *MEASURES):
         return rank < FURTHER or bool(body.sample(column))
