@@ -14,7 +14,8 @@ from jobprp_milp.formats.table.names.heading import Choices
 from jobprp_milp.formats.table.names.roles import candidates, free, surest
 
 _DAY = timedelta(days=1)
-_LIKE_A_CLOCK = re.compile(r"([01]?\d|2[0-4])([.,]?[0-5]\d|[.,]\d)?|0\.\d+")
+_LIKE_A_CLOCK = re.compile(r"([01]?\d|2[0-4])([.,]?[0-5]\d|[.,]\d)?")
+_SERIAL = re.compile(r"(0|[45]\d{4})([.,]\d+)?")
 
 
 def read_due(body: Body, choices: Choices, options: ReadOptions) -> list[float | None] | None:
@@ -39,11 +40,7 @@ def read_due(body: Body, choices: Choices, options: ReadOptions) -> list[float |
             "--column due= to plan without deadlines."
         )
         return None
-    if start is not None and distinct and all(map(_LIKE_A_CLOCK.fullmatch, distinct)):
-        body.warn(
-            f"{name!r} is read as seconds from the shift's start. If {shown(distinct[0])} is a "
-            "time of day, write it like 14:00."
-        )
+    _doubt_seconds(body, name, texts, distinct, start is not None)
     shift = _Shift(
         body, texts, start, order, find_decimal(body, columns[0], columns, options.decimal)
     )
@@ -135,6 +132,23 @@ def _columns(body: Body, choices: Choices, options: ReadOptions) -> list[Column]
     if dates and clocks:
         return dates + clocks
     return [surest(body, "due", ranked)] if ranked else []
+
+
+def _doubt_seconds(
+    body: Body, name: str, texts: Sequence[str], distinct: list[str], has_start: bool
+) -> None:
+    """Bare numbers are seconds, but some look like times that have lost their format."""
+    fractions = [text for text in distinct if re.search(r"[.,]\d{2}\d*[1-9]|[.,][27]5", text)]
+    if fractions and all(map(_SERIAL.fullmatch, distinct)):
+        body.ask(
+            f"in {body.rows_of([texts.index(fractions[0])])}, {shown(fractions[0])} looks like a "
+            f"spreadsheet's count of days. Format {name!r} as times, or give whole seconds."
+        )
+    elif has_start and distinct and all(map(_LIKE_A_CLOCK.fullmatch, distinct)):
+        body.warn(
+            f"{name!r} is read as seconds from the shift's start. If {shown(distinct[0])} is a "
+            "time of day, write it like 14:00."
+        )
 
 
 def _moment(text: str) -> Moment:

@@ -10,9 +10,9 @@ from jobprp_milp.formats.cells.text import shown, typed
 from jobprp_milp.formats.options import ReadOptions
 from jobprp_milp.formats.table.body import Body, Column
 from jobprp_milp.formats.table.names import headers
-from jobprp_milp.formats.table.names.headers import FURTHER, MEASURES, meanings
+from jobprp_milp.formats.table.names.headers import MEASURES, meanings
 from jobprp_milp.formats.table.names.heading import Choices
-from jobprp_milp.formats.table.names.roles import candidates, find_column, free, lookup, surest
+from jobprp_milp.formats.table.names.measures import capacity_role, limited_column
 
 #: Loads that are all multiples of their quantities are lines' loads, if chance is this unlikely.
 _ODDS = 1000
@@ -36,9 +36,9 @@ class Amounts(NamedTuple):
 
 def read_amounts(body: Body, choices: Choices, options: ReadOptions) -> Amounts:
     """The load is the weight or the volume if the table has one, else the pieces, else the rows."""
-    limited = {name: _limited(body, name) for name in options.limits or {}}
+    limited = {name: limited_column(body, name) for name in options.limits or {}}
     weighed = options.capacity is not None or not options.has_cart
-    measure = _measure(body, choices, list(limited.values()), weighed)
+    measure = capacity_role(body, choices, list(limited.values()), weighed)
     columns = [body.roles[role] for role in ("quantity", *MEASURES) if role in body.roles]
     reader = _Reader(body, [*columns, *limited.values()], options.decimal)
     load = reader.load(body.roles[measure], measure) if measure else reader.pieces
@@ -148,50 +148,6 @@ class _Reader:
         shared = all(count and units // step % count == 0 for units, count in pairs)
         unlikely = shared and sum(math.log(count) for _, count in pairs) >= math.log(_ODDS)
         return False if unlikely or not facts else None
-
-
-def _limited(body: Body, name: str) -> Column:
-    """The column of a `--limit`, which may also be named by its role."""
-    if not lookup(body, name):
-        for role in (f"unit_{name}".lower(), str(name).lower()):
-            if role in body.roles:
-                return body.roles[role]
-            if role in MEASURES and (ranked := candidates(body, role)):
-                return surest(body, role, ranked)
-    return find_column(body, name, f"--limit {name}")
-
-
-def _measure(body: Body, choices: Choices, limited: list[Column], weighed: bool) -> str | None:
-    """The role of the one column that `--capacity` limits. What has a `--limit` is not that."""
-    found = [role for role in MEASURES if role in body.chosen and body.roles[role] not in limited]
-    if weighed and not found:
-        kinds = {_kind(role) for column in limited for role, _ in meanings(column.header)}
-        kinds |= {_kind(role) for role in MEASURES if choices.get(role) == ""}
-        ranked = {
-            role: own
-            for role in MEASURES
-            if _kind(role) not in kinds and (own := free(body, candidates(body, role)))
-        }
-        # The first table's usual names come before all others.
-        tiers = {role: (own[0].rank[0], own[0].rank[1] >= FURTHER) for role, own in ranked.items()}
-        found = [role for role in ranked if tiers[role] == min(tiers.values())]
-        body.roles |= {role: surest(body, role, ranked[role]) for role in found}
-        for role in (role for role in ranked if _kind(role) not in map(_kind, found)):
-            name = ranked[role][0].column.name
-            body.warn(f"{name!r} limits no cart. If it should, give --limit {typed(name)}=VALUE.")
-    if len(set(map(_kind, found))) > 1:
-        names = [body.roles[role].name for role in found]
-        flags = [f"--column {role}={typed(name)}" for role, name in zip(found, names, strict=True)]
-        body.ask(
-            f"--capacity may limit {' or '.join(map(repr, names))}. Give {' or '.join(flags)}; "
-            "or for each a --limit COLUMN=VALUE."
-        )
-    # Of a line's weight and a piece's, the second is the surer.
-    return found[-1] if found else None
-
-
-def _kind(role: str) -> str:
-    return role.removeprefix("unit_")
 
 
 def _is_per_order(body: Body, column: Column) -> bool:

@@ -20,7 +20,8 @@ from jobprp_milp.formats.table.due import read_due
 from jobprp_milp.formats.table.joining.choosing import choose_lines
 from jobprp_milp.formats.table.loads import Amounts, Load, read_amounts
 from jobprp_milp.formats.table.names.heading import to_choices
-from jobprp_milp.formats.table.names.roles import assign_roles, find_column
+from jobprp_milp.formats.table.names.lookup import find_column
+from jobprp_milp.formats.table.names.roles import assign_roles
 from jobprp_milp.formats.table.places.addresses import tidy
 from jobprp_milp.formats.table.places.finding import find_places, location_names, placed_cells
 from jobprp_milp.formats.table.sheets import gather

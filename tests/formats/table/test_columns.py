@@ -41,6 +41,7 @@ pytestmark = pytest.mark.filterwarnings("error::jobprp_milp.InputWarning")
             "7,T,Tea,02-03 - AC,4,0,Nos",
         ),
         ("Document Number,Item,Location,Bin Number,Quantity Committed", "7,T,Boston,02-03,4"),
+        ("Reference,Product,From,To,Requested", "7,T,WH/Stock/02-03,WH/Out,4"),
         ("Ordine,Articolo,Ubicazione,Quantità", "7,T,02-03,4"),
         ("Nr zamówienia,Towar,Lokalizacja,Ilość", "7,T,02-03,4"),
         ("Ordernummer,Artikelcode,Picklocatie,Aantal besteld", "7,T,02-03,4"),

@@ -70,6 +70,7 @@ def test_only_a_timed_shift_has_deadlines():
         (["14:00", "14:75"], {}, "row 3: the due time '14:75' is not a time"),
         (["2026-02-30 14:00"], {}, "row 2: .*does not exist"),
         (["03/04/2026 14:00"], {"skip_unusable": True}, "row 2: .*ambiguous.*--date-order"),
+        (["46095.5833333"], {}, "row 2, .*count of days"),
         (["2026-03-02 14:00Z"], {}, "row 2: .*time zone"),
         (["2026-03-02 14:00", "2026-03-03 14:00"], {}, "row 3 .*--shift-start 2026-03-02T06:00"),
     ],

@@ -152,6 +152,8 @@ def test_lines_with_their_own_locations_need_no_other_sheet():
         "Order,Locations / a,06-20,02-01 / b,01-10",
         'Order,Locations / a,"06-20, 02-01" / b,01-10',
         "Order,Locations / a,06-20 02-01 / b,01-10",
+        "Order:,all / Bin 2,Bin 1,Order / 02-01,06-20,a / ,01-10,b",
+        "Open orders / a,06-20,02-01 / b,01-10",
         "a,06-20,02-01 / b,01-10",
         "a 06-20 02-01 / b 01-10",
         "Order,Item 1,Item 2 / a,T1,T3 / b,T2,",
@@ -191,6 +193,15 @@ def test_a_row_may_have_quantities_and_its_orders_weight():
     assert loads(read("Order,Weight,Bin 1,Bin 2 / a,9,06-20,02-01")) == {"a": 9}
     with pytest.raises(jp.InputError, match="row 4: the location is empty"):
         read(text + " / c,,,,")
+
+
+@pytest.mark.filterwarnings("ignore:.*one order")
+@pytest.mark.parametrize("articles", ["1 2 3", "milk tea 7up"])
+def test_no_basket_is_taken_for_a_header_or_a_title(articles):
+    one, two, three = articles.split()
+    stock = save("stock.csv", f"Item,Bin / {one},1-1 / {two},2-2 / {three},3-3")
+    found = spots(read(f"{one},{two} / {two} / {one},{two},{three}", join=stock))
+    assert found == {"1": "1-1 2-2", "2": "2-2", "3": "1-1 2-2 3-3"}
 
 
 def test_numbered_columns_beside_a_location_make_no_order_of_a_row():

@@ -69,6 +69,23 @@ def test_counting_from_zero_is_found_for_each_part(header, rows):
         assert spots(read(table(header, rows))) == {"1": "6-20 1-10 2-1"}
 
 
+def test_zones_in_front_of_aisles_that_are_numbered_through():
+    assert spots(read(table("Aisle,Slot", "K06,20 K05,1 H01,10 H02,1"))) == {
+        "1": "6-20 5-1 1-10 2-1"
+    }
+    codes = "A-01-10 A-02-01 A-03-04 B-04-07 B-05-12 B-06-20 B-06-02"
+    with pytest.warns(jp.InputWarning, match="zone A, aisle 01"):
+        assert spots(read(table("Location", codes)))["1"].startswith("1-10 2-1")
+    with pytest.raises(jp.InputError, match="--location-code aisle-position or"):
+        read(table("Location", f"{codes} A-06-03"))
+
+
+def test_a_code_that_a_spreadsheet_took_for_a_number_is_not_guessed():
+    with pytest.raises(jp.InputError, match=r"row 3: .*lost a last 0"):
+        read(table("Location", "2.01 1.1 3.15"))
+    assert spots(read(table("Location", "2.1 1.10"))) == {"1": "2-1 1-10"}
+
+
 def test_a_lone_zero_is_asked_about_and_any_first_number_can_be_stated():
     with pytest.raises(jp.InputError, match=r"row 3: .*--first-position 0"):
         read(table("Location", "1-9 2-0"))

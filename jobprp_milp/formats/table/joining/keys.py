@@ -7,7 +7,7 @@ from jobprp_milp.formats.table.body import Body, Column
 from jobprp_milp.formats.table.grid import Grid
 from jobprp_milp.formats.table.names.headers import MEASURES, recognise, squash
 from jobprp_milp.formats.table.names.heading import Choices, matches
-from jobprp_milp.formats.table.names.roles import lookup
+from jobprp_milp.formats.table.names.lookup import lookup
 from jobprp_milp.formats.table.places.addresses import tidy
 
 _KEY_ROLES = ("article", "location", "order", "aisle", "position", "block", "rack", "level", "zone")

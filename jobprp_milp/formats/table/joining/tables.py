@@ -16,7 +16,8 @@ from jobprp_milp.formats.table.joining.joins import Further, further, join
 from jobprp_milp.formats.table.joining.keys import Keys, find_keys
 from jobprp_milp.formats.table.names.headers import MEASURES, PLACING
 from jobprp_milp.formats.table.names.heading import Choices, Placed, matches, named_roles
-from jobprp_milp.formats.table.names.roles import candidates, lookup
+from jobprp_milp.formats.table.names.lookup import lookup
+from jobprp_milp.formats.table.names.roles import candidates
 
 _WAYS = ({"aisle", "position"}, {"aisle", "rack"}, {"x", "y"}, {"xy"})
 

@@ -18,7 +18,8 @@ from jobprp_milp.formats.table.names.headers import (
     meanings,
     says_order,
 )
-from jobprp_milp.formats.table.names.heading import Choices, Placed, matches
+from jobprp_milp.formats.table.names.heading import Choices, Placed
+from jobprp_milp.formats.table.names.lookup import find_column
 
 #: Roles whose columns are only shown or checked, so that the first of several will do.
 _LABELS = ("zone", "rack", "level", "side")
@@ -30,31 +31,6 @@ class Candidate(NamedTuple):
 
     rank: tuple[int, int]  # its table, and its header's rank
     column: Column
-
-
-def lookup(body: Body, name: str | int) -> list[Column]:
-    """The columns that a name or a number from 1 stands for. An earlier table hides later ones."""
-    name = str(name).strip()
-    for part in body.parts:
-        own = [column for column in body.columns if column.part is part]
-        if found := matches([column.header for column in own], name):
-            return [own[at] for at in found]
-    if name.isdecimal() and len(name) < 9:
-        return body.columns[: body.parts[0].grid.width][int(name) - 1 : int(name)]
-    return [column for column in body.columns if column.name.casefold() == name.casefold()]
-
-
-def find_column(body: Body, name: str | int, flag: str) -> Column:
-    """The one column that the user names in `flag`."""
-    found = lookup(body, name)
-    if len(found) > 1:
-        names = " and ".join(column.name for column in found)
-        raise body.error(f"{flag} fits columns {names}. Give one of these.")
-    if not found:
-        names = f"one of {body.listed()}, or " if body.listed() else ""
-        width = body.parts[0].grid.width
-        raise body.error(f"{flag} names no column. Give {names}a number from 1 to {width}.")
-    return found[0]
 
 
 def candidates(body: Body, role: str) -> list[Candidate]:
@@ -131,6 +107,9 @@ def _may_play(body: Body, column: Column, role: str, rank: int) -> bool:
     # A stock table's quantity is not what was ordered, and a bin's volume is no load.
     if (role == "quantity" and column.per != "line") or (role == "order" and column.part.keys):
         return False
+    # A `Reference` is the order only beside another column for the article.
+    if role == "order" and any(one.role == "article" for one in meanings(column.header)):
+        return any(one.column is not column for one in candidates(body, "article"))
     if role in MEASURES and column.per not in ("line", "order", "article"):
         return False
     # An `Item name` on its own is a description. It is the article where a table is joined on it.

@@ -13,7 +13,8 @@ LABEL = "id|no|nr|n|num|nro|numero|number|nummer|code|cod|cd|codigo|key|ref"
 UNIT = "(in|en|em)?(kg|g|lbs?|l|m|m3|dm3|cm3|pcs)"
 #: Words that leave a role as it is: `Source Bin`, `location_name`.
 NEUTRAL = (
-    "name|label|text|nom|nome|nombre|naam|bezeichnung|complete|full|display|source|src|from|von|"
+    "name|label|text|reference|stor|"
+    "nom|nome|nombre|naam|bezeichnung|complete|full|display|source|src|from|von|"
     "quell|origen|origem|origine|pick|picking|storage|stock|warehouse|whse?|wh|wms|erp|lager|main|"
     "primary|default|fixed|home|outbound|external|planned|codice|kod|center|centre|mm|cm|ft|"
     "meters?|metres?|de|di|del|do|da|d|of"
@@ -93,7 +94,7 @@ FURTHER = {
         "vbeln vbelnvl tanum vgbel aufnr benum salesdocument verkaufsbeleg transferorder "
         "transportauftrag docnum docentry orderentry salesid sourceno sourcedocument documentno "
         "documentnumber docno belegnummer origin picking pickingid againstsalesorder deliverynote "
-        "parent tranid transactionnumber transaction createdfrom so "
+        "parent tranid transactionnumber transaction createdfrom so salesdoc transfer reference "
         "ordine bestelling zamowieni[ea] objednavk[ay] ordre siparis заказа? номерзаказа 订单号? "
         "订单编号 注文番号 주문번호"
     ),
@@ -111,6 +112,7 @@ FURTHER = {
     ),
     "quantity": (
         "lfimg vsolm nsolm kwmeng lgmng bdmng vsola relqtty pickqtty demand quantita qta aantal "
+        "requested required ordered topick toship bedarf bestellt "
         "hoeveelheid ilosc mnozstvi antal miktar adet количество колво 数量 수량"
     ),
     "weight": "brgew ntgew weight1 waga vikt вес 重量 중량",

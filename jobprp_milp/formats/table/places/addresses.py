@@ -152,11 +152,14 @@ def numbering(names: Counter[str], first: int | None) -> dict[str, int | str]:
     prefixes = Counter[str]()
     for name, found in prefixed.items():
         prefixes[found[1]] += names[name]
-    for prefix, count in prefixes.most_common(1):
-        # Two prefixes with several aisles each are two zones, and neither is odd.
+    for prefix, _ in prefixes.most_common(1):
+        # Prefixes with several aisles each are zones: harmless only if they share no number.
         rivals = Counter(found[1] for found in prefixed.values() if found[1] != prefix)
-        if count > half and max(rivals.values(), default=0) < 2:
-            numbers |= {name: int(m[2][:18]) for name, m in prefixed.items() if m[1] == prefix}
+        zones = {prefix} | {rival for rival, aisles in rivals.items() if aisles > 1}
+        own = {name: (m[1], int(m[2][:18])) for name, m in prefixed.items() if m[1] in zones}
+        apart = len(set(own.values())) == len({number for _, number in own.values()})
+        if apart and sum(map(prefixes.__getitem__, zones)) > half:
+            numbers |= {name: number for name, (_, number) in own.items()}
     return numbers
 
 

@@ -15,6 +15,7 @@ from jobprp_milp.warehouse import BlockLayout
 #: A form fits if it places this share of what the best one places; the rest are bad rows.
 _FITS = 0.9
 _DATE = re.compile(r"(19|20)\d\d-\d\d-\d\d|\d\d?[./]\d\d?[./](19|20)\d\d")
+_PADDED, _ONE_DECIMAL = re.compile(r"\d+[.,]0\d"), re.compile(r"\d+[.,][1-9]")
 _SHORT = Form(("aisle", "position"))
 
 
@@ -65,6 +66,7 @@ class _Decoder:
         self._layout, self._options, self._lenient = layout, options, lenient
         self._aisles = layout.aisle_index if layout else {}
         self._blocks = len(layout.cross_aisles) - 1 if layout else 1
+        self._padded = not options.location_code and any(map(_PADDED.fullmatch, codes))
         self._mixed = any(re.search(r"\d[^\W\d_]|[^\W\d_]\d", code) for code in codes)
 
     def decode(self) -> Decoding:
@@ -94,6 +96,20 @@ class _Decoder:
         apart = len(set(leads)) == len({aisle for _, aisle in leads})
         if short is None and (self._blocks > 1 or apart):
             return led
+        # Letters that each keep to their own numbers, and leave most of the warehouse empty.
+        described = self._layout is not None or {"aisles", "cells"} <= self._options.geometry.keys()
+        if (
+            short
+            and described
+            and apart
+            and 1 < count < len(set(leads)) - 1
+            and led.spread > 3 * short.spread
+        ):
+            led.site.remarks.append(
+                f"codes are read as {led.example()}. If the first part is the aisle, give "
+                f"--location-code {_SHORT}."
+            )
+            return led
         # A first part that takes as many values as there are blocks, and not aisles, is the block.
         if count == self._blocks and not (short and len(short.site.layout.aisles) == count > 1):
             return led
@@ -109,6 +125,11 @@ class _Decoder:
                 raise ValueError(f"the location is {code}. Mend its formula, and save again.")
             if _DATE.fullmatch(code):
                 raise ValueError(f"the location {shown(code)} is a date. Format it as text.")
+            if self._padded and _ONE_DECIMAL.fullmatch(code):
+                raise ValueError(
+                    f"the location {shown(code)} may have lost a last 0, as others have two digits "
+                    "there. Format its column as text, or give --location-code aisle-position."
+                )
             if not (parts := cut(self._texts[code], self._aisles)) or "aisle" not in parts:
                 raise ValueError(
                     f"the location {shown(code)} is not of the form {form}. Correct it; or give "

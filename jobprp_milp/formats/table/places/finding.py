@@ -45,6 +45,7 @@ def find_places(body: Body, layout: Layout | None, options: ReadOptions) -> Plac
     ways = [way for way in ways if chosen & set(way.columns.values())] or ways
     # A column that places few rows is something else, such as a code of an unknown form.
     working = [way for way in ways if way.share > 0.5]
+    working.sort(key=lambda way: bool(way.wrong))
     if not ways or (not working and point_columns(body) and not (layout or options.geometry)):
         raise _no_way(body, layout, options)
     placing = working[0] if working else max(ways, key=lambda way: way.share)

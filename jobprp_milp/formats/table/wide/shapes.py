@@ -1,12 +1,11 @@
-"""Tables with one order to a row, turned into a row for each line."""
+"""Tells by headers and values whether a row holds several lines, and where."""
 
 import re
-from collections.abc import Callable, Collection, Iterator, Sequence
-from itertools import chain, islice, pairwise
+from collections.abc import Callable, Collection, Sequence
+from itertools import chain, pairwise
 from typing import NamedTuple
 
-from jobprp_milp.formats.cells.opening import Opened
-from jobprp_milp.formats.cells.sheet import Row, Sheet
+from jobprp_milp.formats.cells.sheet import Row
 from jobprp_milp.formats.table.names.headers import PLACING, recognise, squash
 from jobprp_milp.formats.table.names.heading import TOP, Choices, matches, named_roles
 
@@ -30,49 +29,26 @@ class Shape(NamedTuple):
     cut: re.Pattern[str] | None = None  # cuts a cell that lists several
 
 
-class Unfolded(NamedTuple):
-    """A table of lines. Its first columns are the orders' own."""
-
-    sheet: Sheet
-    header: list[str]
-    per_order: range
-    choices: Choices
-    note: str
-
-
 def stem(header: str) -> str:
     """`Location` for `Location 2`."""
     found = _NUMBERED.fullmatch(header)
     return f"{found[1].rstrip(' _.#-')} {found[3].lstrip(' _.-')}".strip() if found else header
 
 
-def unfold(opened: Opened, choices: Choices, known: Known) -> Unfolded | None:
-    """The lines of a table that has one order to a row; None for any other table."""
-    top = opened.top
+def find_shape(top: list[Row], choices: Choices, known: Known) -> Shape | None:
+    """The shape of a table that starts with `top`; None if it has a row for each line."""
     if any(name.isdecimal() for role, name in choices.items() if role not in ("order", "wave")):
         return None
-    at = next((at for at, row in enumerate(top[:TOP]) if _is_header(row[1], choices)), None)
-    shape = _bare(top, choices, known) if at is None else _headed(top, at, choices, known)
-    if shape is None:
-        return None
-    fixed = [shape.header[column] if shape.header else "Order" for column in shape.fixed]
-    # The columns have new numbers, so those that the user numbered go by their headers.
-    headers = {str(column + 1): name for column, name in zip(shape.fixed, fixed, strict=True)}
-    choices = {role: headers.get(name, name) for role, name in choices.items()}
-    note = f"each row is read as one order, with a line for each {shape.names[0]}."
-    if counted := choices.get("order") == "" or "order" not in named_roles(fixed, choices):
-        fixed, choices = ["Row", *fixed], choices | {"order": "Row"}
-        note += " Orders are named by their rows. If a column names them, give --column order=NAME."
-    sheet = opened.sheet._replace(
-        rows=_lines(islice(opened.sheet.rows, shape.start, None), shape, counted)
-    )
-    return Unfolded(sheet, fixed + shape.names, range(len(fixed)), choices, note)
-
-
-def _is_header(cells: list[str], choices: Choices) -> bool:
-    counting = cells == [str(number) for number in range(len(cells))] and len(cells) > 2
-    ordered = "order" in named_roles(cells, choices) and sum(map(bool, cells)) > 1
-    return counting or ordered or bool(_groups(cells))
+    headers = []
+    for at, (_, cells) in enumerate(top[:TOP]):
+        ordered = "order" in named_roles(cells, choices) and sum(map(bool, cells)) > 1
+        # Bare numbers are a header only as a DataFrame without one is saved.
+        counting = at == 0 and len(cells) > 2 and cells == [*map(str, range(len(cells)))]
+        grouped = counting or any(ordered or name for name in _groups(cells))
+        headers += [(not ordered, not grouped, at)] * (ordered or grouped)
+        if ordered and (grouped or named_roles(cells, choices) & {*PLACING, "article"}):
+            break
+    return _headed(top, min(headers)[2], choices, known) if headers else _bare(top, choices, known)
 
 
 def _groups(header: list[str]) -> dict[str, list[int]]:
@@ -82,6 +58,7 @@ def _groups(header: list[str]) -> dict[str, list[int]]:
         columns.setdefault(squash(stem(cell)), []).extend([column] * bool(cell))
     groups = {}
     for own in (own for own in columns.values() if len(own) > 1):
+        own.sort(key=lambda at: int(m[2]) if (m := _NUMBERED.fullmatch(header[at])) else -1)
         numbers = [int(found[2]) for at in own if (found := _NUMBERED.fullmatch(header[at]))]
         counts_up = numbers[:1] <= [2] and all(b == a + 1 for a, b in pairwise(numbers))
         if counts_up and (
@@ -139,30 +116,22 @@ def _listed(
 
 def _bare(top: list[Row], choices: Choices, known: Known) -> Shape | None:
     """No header: perhaps the order's name, and then its items."""
-    rows = [cells for _, cells in top]
-    start = next(
-        (
-            at
-            for at, row in enumerate(rows[:5])
-            if any(map(str.isdigit, "".join(row))) and len(row) > 1
-        ),
-        0,
-    )
-    start = 0 if all(len(row) == 1 and row[0].count(" ") < 1 for row in rows[:start]) else start
+    cut = _cutting([cell for _, cells in top for cell in cells[1:]], known)
+    rows = [[p for cell in cells for p in (cut.split(cell) if cut else [cell])] for _, cells in top]
+    name, items = known([*filter(None, chain(*rows))])
+    start = next((at for at, row in enumerate(rows) if any(cell in items for cell in row)), 0)
     rows, firsts = rows[start:], [row[0] for row in rows[start:]]
-    cut = _cutting([cell for row in rows for cell in row[1:]], known)
-    later = [
-        part for row in rows for cell in row[1:] for part in (cut.split(cell) if cut else [cell])
-    ]
-    name, items = known([*filter(None, firsts + later)])
     columns = [[row[at] for row in rows if at < len(row) and row[at]] for at in range(1, 4)]
+    if any(2 * sum(cell in items for cell in cells) < len(cells) for cells in columns):
+        return None
+    later = [cell for row in rows for cell in row[1:]]
     if not _are_items(later, known) or choices.get("order", "1") not in ("", "1"):
         return None
-    if not cut and any(2 * sum(cell in items for cell in cells) < len(cells) for cells in columns):
-        return None
     named = _are_ids(firsts, items) if "order" not in choices else bool(choices["order"])
-    if not cut and max(sum(map(bool, row[named:])) for row in rows) < 2:
+    if max(sum(map(bool, row[named:])) for row in rows) < 2:
         return None
+    if named and len(set(firsts)) < len(firsts):
+        return None  # the lines of orders, whose quantities pass for articles
     return Shape([], start, [0] * named, [name], [], int(named), cut)
 
 
@@ -186,27 +155,10 @@ def _cutting(cells: list[str], known: Known) -> re.Pattern[str] | None:
     """The pattern that cuts cells into several items each, if any does."""
     for pattern in (_GAPS, _MARKS):
         lists = [parts for cell in cells if len(parts := [*filter(None, pattern.split(cell))]) > 1]
+        # Cells that all have the same few words, as `R01 P05`, are one code each.
+        alike = len(lists) == len(cells) and len(set(map(len, lists))) == 1
+        if alike and not any(map(_MARKS.search, cells)):
+            continue
         if 5 * len(lists) > len(cells) and _are_items([*chain(*lists)], known):
             return pattern
     return None
-
-
-def _lines(rows: Iterator[Row], shape: Shape, counted: bool) -> Iterator[Row]:
-    width = max(len(shape.header), 1)
-    for number, cells in rows:
-        if cells == shape.header:
-            continue
-        cells = cells + [""] * (width - len(cells))
-        own = [str(number)] * counted + [cells[column] for column in shape.fixed]
-        lines = [[cells[column] for column in slot] for slot in shape.slots]
-        if shape.open_from is not None or len(shape.names) == 1:
-            lines += [
-                [cell] for cell in cells[width if shape.open_from is None else shape.open_from :]
-            ]
-        elif any(cells[width:]):
-            lines.append([""] * len(shape.names) + cells[width:])
-        if shape.cut:
-            lines = [[part] for line in lines for part in shape.cut.split(line[0].strip("[]"))]
-        # An order without any line stays in sight, as a bad row.
-        for line in [line for line in lines if "".join(line).strip("0-")] or [[""]]:
-            yield number, own + line

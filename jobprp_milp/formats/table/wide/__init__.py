@@ -1,0 +1,3 @@
+"""Tables with one order to a row."""
+
+__all__: list[str] = []
