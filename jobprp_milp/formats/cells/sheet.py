@@ -17,7 +17,7 @@ Row = tuple[int, list[str]]
 # In order of preference: a comma is the likeliest to stand inside a cell.
 _SEPARATORS = "\t;|,"
 _USUAL_DECIMAL = {",": ".", ";": ",", "\t": ".", "|": ".", " ": "."}
-SAMPLE_LINES, _ROWS_AT_ONCE = 200, 1024
+SAMPLE_LINES, _ROWS_AT_ONCE = 200, 256
 _SPACES = "".join(filter(str.isspace, map(chr, range(0x3001)))).replace(" ", "").replace("\n", "")
 
 

@@ -103,7 +103,9 @@ def decode(data: bytes, path: FilePath, encoding: str | None = None, firm: bool 
     text = text.replace("\0", "")  # the padding of fixed-width exports
     if not text or text.isspace():
         raise InputError(f"{path}: the file is empty. Export or copy it again.")
-    text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    text = text.replace("\r\n", "\n")
+    if "\r" in text:  # Some programs double it, and old Macs have nothing else.
+        text = text.replace("\r\n", "\n").replace("\r", "\n")
     if text.count("\n") > MAX_LINES:
         raise TooLargeError(f"{path}: the file is over the limit of {MAX_LINES:,} lines. Split it.")
     return Decoded(unicodedata.normalize("NFC", text), assumed)

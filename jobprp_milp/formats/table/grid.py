@@ -10,7 +10,7 @@ from jobprp_milp.formats.cells.values import ERRORS
 
 #: The most rows in a table: about what a spreadsheet holds.
 MAX_ROWS = 1_050_000
-_ROWS_AT_ONCE = 1024
+_ROWS_AT_ONCE, _SAMPLE_CHUNKS = 256, 4
 
 
 class Grid:
@@ -31,7 +31,7 @@ class Grid:
 
     def column(self, index: int, sample: bool = False) -> list[str]:
         """The cells of a column; as a `sample`, only its first thousand."""
-        chunks = self._chunks[:1] if sample else self._chunks
+        chunks = self._chunks[:_SAMPLE_CHUNKS] if sample else self._chunks
         return list(chain.from_iterable(_cells(*chunk, index) for chunk in chunks))
 
     def has_errors(self, index: int) -> bool:

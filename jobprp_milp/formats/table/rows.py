@@ -2,7 +2,8 @@
 
 import re
 from collections.abc import Iterable, Iterator
-from itertools import islice
+from itertools import chain, islice, repeat
+from operator import itemgetter
 
 from jobprp_milp.errors import some
 from jobprp_milp.formats.cells.sheet import Row, Sheet
@@ -14,6 +15,7 @@ from jobprp_milp.formats.table.names.headers import PLACING, meanings
 from jobprp_milp.formats.table.names.heading import Choices, matches
 
 _TOTAL = re.compile(r"(?i)(grand |sub)?(totals?|totaux|sum|summe|suma|soma|gesamt\w*)\b")
+_ROWS_AT_ONCE = 256
 _RULE = re.compile(r"[-=+_: ]+|```\w*")
 
 
@@ -25,36 +27,45 @@ class _Sieve:
         self.header, self.order = header, at["order"] or 0
         self.placing = [column for role in PLACING if (column := at[role]) is not None]
         self.article = [] if at["article"] is None else [at["article"]]
+        self.placing = self.placing or self.article or [self.order]
+        self.width = max([self.order, *self.placing, *self.article]) + 1
         self.remarks: list[str] = []
         self.last: list[str] = []
 
-    def lines(self, rows: Iterable[Row]) -> Iterator[Row]:
-        header, order = self.header, self.order
-        placing = self.placing or self.article or [order]
-        first, width = placing[0], max([order, *placing, *self.article]) + 1
-        title = header[order] if order < len(header) else None
-        for row in rows:
-            cells = row[1]
-            if len(cells) < width:
-                cells += [""] * (width - len(cells))
-            if not cells[first].strip("-=") or not cells[order] or cells[first] in ERRORS:
-                if self._is_remark(cells, placing):
-                    self.remarks.append(f"{row[0]} ({shown(next(filter(None, cells)))})")
-                    continue
-            elif cells[order] == title and cells[: len(header)] == header:
-                continue  # exports that are joined or paged repeat their header
-            self.last = cells
-            yield row
+    def lines(self, rows: Iterator[Row]) -> Iterator[list[Row]]:
+        """Many rows at a time. Mostly their columns show that none needs a closer look."""
+        while chunk := list(islice(rows, _ROWS_AT_ONCE)):
+            if not self._are_plain(list(map(itemgetter(1), chunk))):
+                chunk = [row for row in chunk if self._is_line(*row)]
+            self.last = chunk[-1][1] if chunk else self.last
+            yield chunk
 
-    def _is_remark(self, cells: list[str], placing: list[int]) -> bool:
+    def _are_plain(self, rows: list[list[str]]) -> bool:
+        if min(map(len, rows)) < self.width:
+            return False
+        orders, places = (set(map(itemgetter(at), rows)) for at in (self.order, self.placing[0]))
+        ruled = not all(map(str.strip, places, repeat("-=")))
+        return not ruled and orders.isdisjoint(["", *self.header]) and places.isdisjoint(ERRORS)
+
+    def _is_line(self, number: int, cells: list[str]) -> bool:
+        cells += [""] * (self.width - len(cells))
+        place = cells[self.placing[0]]
+        if place.strip("-=") and cells[self.order] and place not in ERRORS:
+            # Exports that are joined or paged repeat their header.
+            return not self.header or cells[: len(self.header)] != self.header
+        if is_remark := self._is_remark(cells):
+            self.remarks.append(f"{number} ({shown(next(filter(None, cells)))})")
+        return not is_remark
+
+    def _is_remark(self, cells: list[str]) -> bool:
         """Whether a row is a ruled line, a total, a sentence, or a template's unused row."""
         filled = list(filter(None, cells))
         if all(map(_RULE.fullmatch, filled)):
             return True
         if filled == cells[:1] and (cells[0].count(" ") > 1 or cells[0].startswith("# ")):
             return True
-        places = {cells[column] for column in placing} - ERRORS - {""}
-        if not cells[self.order] and not places and self.order not in placing:
+        places = {cells[column] for column in self.placing} - ERRORS - {""}
+        if not cells[self.order] and not places and self.order not in self.placing:
             return not {cells[column] for column in self.article} - ERRORS - {""}
         return _TOTAL.match(filled[0]) is not None and places <= {filled[0]}
 
@@ -69,7 +80,8 @@ def read_body(
 ) -> Body:
     """The order lines of a sheet, whose data begins after `start` rows."""
     sieve = _Sieve(header, choices)
-    body = Body(Grid(sheet, header, sieve.lines(islice(sheet.rows, start, None))), per_order)
+    rows = chain.from_iterable(sieve.lines(islice(sheet.rows, start, None)))
+    body = Body(Grid(sheet, header, rows), per_order)
     if body.numbers and _ends_in_total(body, sieve):
         sieve.remarks.append(f"{body.numbers[-1]} (a total)")
         body.select(range(len(body.numbers) - 1))

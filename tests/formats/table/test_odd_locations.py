@@ -122,6 +122,7 @@ def test_racks_that_do_not_change_the_walk_raise_no_question(rows):
         ("Aisle,Bin", "1,3602 2,103", "--cells 3602"),
         ("Gang,Platz", "1,901 2,103 3,402 3,501", "--location-code position:1-level:2"),
         ("Location", "1-2001 2-0103", "--location-code"),
+        ("Aisle,Bin", "6,201 1,102 2,13 3,51 3,162 2,83 1,91 1,122", "position:2-level:1"),
         ("Aisle,Slot", "101,2 106,3", "--first-aisle 101"),
     ],
 )
@@ -138,6 +139,18 @@ def test_coordinates_are_compared_with_codes_whatever_their_unit_and_origin():
     with pytest.raises(jp.InputError, match='--column x="Koordinate X" --column y="Koordinate Y"'):
         read(snake)
     assert spots(read(snake, columns={"x": 3, "y": 4}))["1"] == "1-1 1-20 2-19 6-5"
+
+
+def test_one_position_at_both_ends_is_a_disagreement():
+    with pytest.raises(jp.InputError, match="disagree"):
+        read(table("Location,East,North", "A-01,0,20 A-20,0,1 B-01,5,1"))
+
+
+def test_bare_numbers_without_a_place_get_a_hint():
+    with pytest.raises(jp.InputError, match="--location-code position:2-level:2"):
+        read(table("Aisle,Bin", "6,2001 1,102"))
+    with pytest.raises(jp.InputError, match="--column aisle=NAME"):
+        read(table("Row,Bay", "A,20 B,2"))
 
 
 def test_an_aisle_settles_a_point_midway():

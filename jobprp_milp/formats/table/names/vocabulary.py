@@ -52,7 +52,7 @@ USUAL = {
     ],
     "level": [
         "(shelf|rack|bin|regal)?(level|lvl|lev|tier|ebene)|nivel|niveau|livello|ripiano|poziom",
-        "shelf|fachboden|balda|prateleira|etagere|legbord",
+        "shelf|fachboden|balda|prateleira|etagere|legbord|altura",
     ],
     "side": ["(aisle|rack|regal)?(side|seite)|lado|cote|lato|zijde|strona"],
     "x": ["x|x(coord|coordinate|koordinate|pos)|(coord|coordinate|coordenada|coordonnee|pos)x"],
@@ -104,15 +104,17 @@ FURTHER = {
     ),
     "aisle": "corsia corridoio gangpad alej(ka|a) ulicka koridor 巷道 通道 通路",
     "position": "posizione positie vak pozycja plats casier",
-    "x": "(loc|location|position)x x(position|axis|achse|koord) xcord (koordinate?|coordinata)x",
-    "y": "(loc|location|position)y y(position|axis|achse|koord) ycord (koordinate?|coordinata)y",
+    "x": "(loc|location|position)x "
+    "x(position|axis|achse|koord) xcord (koordinate?|coordinata)x east(ing)?",
+    "y": "(loc|location|position)y "
+    "y(position|axis|achse|koord) ycord (koordinate?|coordinata)y north(ing)?",
     "article": (
         "matnr itemcode itemid defaultcode internalreference articolo prodotto artykul towar "
         "indeks urun артикул 商品编码 商品 品番 상품코드"
     ),
     "quantity": (
         "lfimg vsolm nsolm kwmeng lgmng bdmng vsola relqtty pickqtty demand quantita qta aantal "
-        "requested required ordered topick toship bedarf bestellt "
+        "requested required ordered topick toship itemcount bedarf bestellt "
         "hoeveelheid ilosc mnozstvi antal miktar adet количество колво 数量 수량"
     ),
     "weight": "brgew ntgew weight1 waga vikt вес 重量 중량",
@@ -130,14 +132,14 @@ WHOLE_LINE = "brgew|ntgew|volum|weight1|cubage"
 AMOUNTS = {
     "weight": rf"\w*(weight|gewicht)\w*|{WEIGHT}|waga|vikt|lbs",
     "volume": rf"\w*volume\w*|{VOLUME}|cubage|m3",
-    "quantity": rf"\w*(quantity|qty|menge|anzahl|aantal)\w*|{QUANTITY}|quantita|qta|ilosc|antal|"
-    "pcs|pieces|units|eaches|unidades|piezas|pezzi|stuck",
+    "quantity": rf"\w*(quantity|qty|menge|anzahl|stuckzahl|aantal)\w*|{QUANTITY}|"
+    "quantita|qta|ilosc|antal|pcs|pieces|units|eaches|unidades|piezas|pezzi|stuck",
 }
 #: With one of these, it is the amount of something else than what is to be picked.
 OTHER_AMOUNT = (
     r"\w*(bestand|einheit|verfugbar|mindest|kapazitat|onhand|instock|verpack)\w*|stock|hand|soh|"
     r"inventory|avail\w*|disponib\w*|existencias?|estoque|voorraad|(min|max)(imum)?|limit|"
-    r"capacity|reorder|price|cost|value|preis|precio|prix|discount|rate|class|type|group|code|id|"
+    r"capacity|reorder|price|cost|preis|precio|prix|discount|rate|class|type|group|code|id|"
     r"(pack|box|case|carton|karton|pallet|palette|parcel|caja|colis)\w*|tare?|tara|bin|location|"
     r"cart|truck|lines|positionen|return\w*|cancel\w*|back\w*|invoiced|billed|diff\w*|tolerance|"
     r"measure|rounding|precision|factor|projected|volumetric|dim\w*"

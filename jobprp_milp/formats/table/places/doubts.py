@@ -68,7 +68,10 @@ def check_points(body: Body, placing: Placing, layout: BlockLayout, options: Rea
     names = " and ".join(repr(column.name) for column in columns.values())
     flags = " ".join(f"--column {role}={typed(column.name)}" for role, column in columns.items())
     for across in (0, 1):
-        trends = [_trend((spot[at], point[at ^ across]) for spot, point in spots) for at in (0, 1)]
+        trends = [
+            _trend(((spot[at], point[at ^ across]) for spot, point in spots), firm=at == 1)
+            for at in (0, 1)
+        ]
         if 0 not in trends:
             if -1 in trends:
                 body.warn(f"{names} count from the other end. To go by them, give {flags}.")
@@ -113,17 +116,22 @@ def _level_digits(positions: set[int]) -> int:
     if min(positions) > 100 and len(positions) > 3 and max(p % 100 for p in positions) <= 12:
         return 2 if len({position // 100 for position in positions}) > 1 else 0
     lasts = {position % 10 for position in positions}
-    return int(max(positions) > 100 and len(positions) > 11 and lasts <= {1, 2, 3, 4, 5})
+    chance = (max(lasts) / 10) ** len(positions)
+    return int(max(positions) > 100 and 0 not in lasts and max(lasts) < 7 and chance < 1e-4)
 
 
-def _trend(pairs: Iterable[tuple[int, float]]) -> int:
-    """1 or -1 if the coordinates rise or fall with the numbers, else 0."""
+def _trend(pairs: Iterable[tuple[int, float]], firm: bool) -> int:
+    """1 or -1 if the coordinates rise or fall with the numbers, else 0.
+
+    If `firm`, a number has one coordinate, as a position has. An aisle has one for each side.
+    """
     pairs = list(pairs)
     values = [value for _, value in pairs] or [0.0]
     slack = _SLACK * (max(values) - min(values))
     for sign in (1, -1):
         highest, back = -float("inf"), 0.0
-        for _, value in sorted((number, sign * value) for number, value in pairs):
+        signed = [(number, sign * value) for number, value in pairs]
+        for _, value in sorted(signed, key=lambda pair: (pair[0], -pair[1] if firm else pair[1])):
             highest, back = max(highest, value), max(back, highest - value)
         if back <= slack:
             return sign

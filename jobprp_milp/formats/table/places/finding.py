@@ -45,12 +45,12 @@ def find_places(body: Body, layout: Layout | None, options: ReadOptions) -> Plac
     ways = [way for way in ways if chosen & set(way.columns.values())] or ways
     # A column that places few rows is something else, such as a code of an unknown form.
     working = [way for way in ways if way.share > 0.5]
-    working.sort(key=lambda way: bool(way.wrong))
+    working.sort(key=lambda way: bool(way.wrong or (way.question and way is not ways[0])))
     if not ways or (not working and point_columns(body) and not (layout or options.geometry)):
         raise _no_way(body, layout, options)
     placing = working[0] if working else max(ways, key=lambda way: way.share)
     if not working:
-        body.hint = _hint(body, layout, options)
+        body.hint = _hint(body, layout, options) or _hint_on_numbers(body, placing)
     for role, column in placing.columns.items():
         body.use(column, role)
     body.blame(placing.keys, placing.wrong)
@@ -142,6 +142,19 @@ def _hint(body: Body, layout: Layout | None, options: ReadOptions) -> str:
     taken = set(body.roles.values())
     samples = {one.name: body.sample(one) for one in body.columns[:100] if one not in taken}
     return location_hint(samples, lambda cells: placed_cells(layout, options, cells))
+
+
+def _hint_on_numbers(body: Body, placing: Placing) -> str:
+    """What bare numbers may be, where most of them have no place."""
+    column = placing.columns.get("position", placing.columns.get("location"))
+    cells = body.sample(column) if column else []
+    if not cells or not all(map(str.isdecimal, cells)) or isinstance(placing.layout, MatrixLayout):
+        return ""
+    if "aisle" not in placing.columns:
+        return " If another column holds the aisle, give --column aisle=NAME."
+    digits = max(map(len, cells)) - 2
+    packed = f" If positions pack bay and level, give --location-code position:{digits}-level:2."
+    return packed if digits > 0 else ""
 
 
 def _no_way(body: Body, layout: Layout | None, options: ReadOptions) -> InputError:
