@@ -1,10 +1,14 @@
 """Results for the tests of pick lists, plots and the report."""
 
+import datetime
 import random
+from dataclasses import replace
+from functools import cache
 
 import numpy as np
 
 import jobprp_milp as jp
+from jobprp_milp.source import Skipped, Source
 
 #: Text that some program would run, set as a formula, or turn into something else.
 HOSTILE = [
@@ -41,6 +45,39 @@ def named_instance(seed=0, orders=12, capacity=10):
         lines += lines[:1] * (number % 3 == 0)
         made.append(jp.Order(f"{number:03}", tuple(lines), len(lines)))
     return jp.Instance(made, layout, capacity, name="north")
+
+
+def shift_instance(first_due=400):
+    """Two pickers, two limits and three deadlines, from an export of which two lines are skipped."""
+    instance = named_instance()
+    dues = [600, 900, None] * 4
+    dues[7] = first_due
+    orders = [
+        replace(order, loads={"volume": 1.5}, due=due)
+        for order, due in zip(instance.orders, dues, strict=True)
+    ]
+    shelves = {o.id: tuple(f"shelf {o.id}/{at}" for at in range(len(o.lines))) for o in orders}
+    skipped = Skipped(7, "002", "no location"), Skipped(9, "=gone", "<b>DOCK</b> is no code")
+    return replace(
+        instance,
+        orders=orders,
+        source=Source(
+            skipped, ("002", "=gone"), ("The first location is used.",), {"Stop": shelves}
+        ),
+        limits={"volume": 5},
+        speed=0.8,
+        pick_time=10,
+        setup_time=30,
+        pickers=2,
+        objective="time",
+        shift_start=datetime.time(23, 55),
+    )
+
+
+@cache
+def late_result():
+    """Order 007 is late even alone."""
+    return jp.solve(shift_instance(first_due=20), time_limit=0.5, threads=1)
 
 
 def hostile_result():

@@ -8,7 +8,7 @@ import typer
 
 from jobprp_milp.cli.campaigns import INTERRUPTED, WORKERS, AsJson, Files, progress_bar
 from jobprp_milp.cli.options import READING, SOLVING, Given, with_options, without
-from jobprp_milp.console import say
+from jobprp_milp.console import say, show
 from jobprp_milp.errors import InputError
 from jobprp_milp.settings import METHODS, Settings
 
@@ -26,7 +26,9 @@ _COLUMNS = (
     ("runs", "runs", ",d"),
     ("optimal", "optimal", ",d"),
     ("failed", "failed", ",d"),
+    ("late", "late", ",d"),
     ("distance", "mean_distance", ",.1f"),
+    ("time (s)", "mean_time", ",.1f"),
     ("proven gap", "mean_gap", ".2%"),
     ("seconds", "mean_seconds", ",.2f"),
     ("over best known", "mean_best_known_gap", ".2%"),
@@ -91,12 +93,13 @@ def _print_summary(rows: list["Row"], out: Path, as_json: bool) -> None:
 
     methods = [summary._asdict() for summary in summarise(rows)]
     if as_json:
-        print(json.dumps({"format": 1, "results": str(out / RESULTS), "methods": methods}))
+        show(json.dumps({"format": 1, "results": str(out / RESULTS), "methods": methods}))
         return
     columns = [
         [heading, *("-" if each[name] is None else format(each[name], spec) for each in methods)]
         for heading, name, spec in _COLUMNS
         if any(each[name] is not None for each in methods)
+        if name != "late" or any(each[name] for each in methods)
     ]
-    print(table(list(zip(*columns, strict=True)), left=0))
-    print(f"\nThese are means. {out / RESULTS} has a row per run.", flush=True)
+    show(table(list(zip(*columns, strict=True)), left=0))
+    show(f"\nThese are means. {out / RESULTS} has a row per run.")

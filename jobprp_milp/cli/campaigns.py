@@ -10,9 +10,12 @@ from typing import Annotated
 import typer
 
 from jobprp_milp.cli.options import Flag
+from jobprp_milp.cli.paths import expanded
 from jobprp_milp.console import say
 
-Files = Annotated[list[Path], typer.Argument(metavar="FILE...", help="The instances.")]
+Files = Annotated[
+    list[Path], typer.Argument(metavar="FILE...", help="The instances.", callback=expanded)
+]
 AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON object, and nothing else.")]
 #: The keywords of `open_runner`.
 WORKERS = {

@@ -1,5 +1,8 @@
 """`jobprp check`."""
 
+import math
+from collections.abc import Iterator
+from itertools import chain
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -7,7 +10,8 @@ import typer
 
 from jobprp_milp.cli.options import READING, Given, with_options
 from jobprp_milp.cli.solve import By, File, read_input
-from jobprp_milp.console import printable
+from jobprp_milp.console import printable, say, show
+from jobprp_milp.errors import some
 
 if TYPE_CHECKING:
     from jobprp_milp.formats.saved.plan_json import SavedPlan
@@ -25,9 +29,9 @@ def check(
     reading: Given,
     by: By = None,
 ) -> None:
-    """Check a plan against its orders, by walking its stops. Exit status 1 if it is wrong."""
+    """Check the limits, walks, times and deadlines of a plan. Exit status 1 if it is wrong."""
     from jobprp_milp.formats.saved.plan_json import read_saved_plans
-    from jobprp_milp.reports.summary import counted, number
+    from jobprp_milp.reports.summary import counted
 
     waves = read_input(file, by, reading)
     plans = read_saved_plans(plan, len(waves))
@@ -38,27 +42,80 @@ def check(
     ]
     if faults:
         more = [f"and {len(faults) - _MOST_SHOWN:,} more"] if len(faults) > _MOST_SHOWN else []
-        print(printable("\n  ".join(["The plan is wrong:", *faults[:_MOST_SHOWN], *more])))
+        show(printable("\n  ".join(["The plan is wrong:", *faults[:_MOST_SHOWN], *more])))
         raise typer.Exit(1)
     batches = sum(len(saved.plan.batches) for saved in plans)
-    if all(saved.routed for saved in plans):
-        walk = f"distance {number(sum(saved.plan.distance for saved in plans))}"
-    else:
-        walk = "no walks given"
-    print(f"The plan holds: {counted(batches, 'batch', 'batches')}, {walk}.")
+    facts = [counted(batches, "batch", "batches"), *_confirmed(list(waves.values()), plans)]
+    show(f"The plan holds: {', '.join(facts)}.")
+    for unchecked in dict.fromkeys(chain(*map(_unchecked, waves.values(), plans))):
+        say(f"warning: {unchecked}")
 
 
 def _faults(instance: "Instance", saved: "SavedPlan") -> list[str]:
     from jobprp_milp import checking
+    from jobprp_milp.plan import late_orders
 
     if not saved.routed:
-        return checking.grouping_faults(instance, saved.plan)
-    faults, distance = checking.check(instance, saved.plan), saved.plan.distance
-    if saved.distance is not None and abs(saved.distance - distance) > _TOLERANCE:
-        faults.append(f"it reports distance {saved.distance}, but its batches sum to {distance}")
-    bound = saved.lower_bound or 0
-    if bound > distance + _TOLERANCE:
-        faults.append(f"its lower bound {bound} is above its distance")
-    if saved.status == "optimal" and bound < distance - _TOLERANCE:
-        faults.append(f"its status is optimal, but its lower bound is only {bound}")
+        untimed = ["it gives no walks, so nothing shows that it keeps the deadlines"]
+        return checking.grouping_faults(instance, saved.plan) + untimed * instance.has_deadlines
+    faults, late = checking.check(instance, saved.plan), late_orders(instance, saved.plan)
+    if late and saved.status == "optimal":
+        faults.append("its status is optimal, but it has late orders")
+    if instance.has_deadlines and saved.late is not None and set(saved.late) != set(late):
+        faults.append(
+            f"its list of late orders is wrong about {some(sorted({*saved.late} ^ {*late}))}"
+        )
+    objective = saved.objective or instance.objective
+    claims = {
+        "distance": (saved.distance, saved.plan.distance, "lower bound", saved.lower_bound),
+        "time": (saved.time, _time(instance, saved), "time bound", saved.time_bound),
+    }
+    for name, (stated, value, bound_name, bound) in claims.items():
+        if value is None:
+            continue
+        tolerance = _TOLERANCE * (len(saved.plan.batches) if name == "time" else 1)
+        if stated is not None and abs(stated - value) > tolerance:
+            faults.append(f"it reports {name} {stated}, but its batches sum to {value}")
+        if (bound or 0) > value + tolerance:
+            faults.append(f"its {bound_name} {bound} is above its {name}")
+        if saved.status == "optimal" and name == objective and (bound or 0) < value - tolerance:
+            faults.append(f"its status is optimal, but its {bound_name} is only {bound or 0}")
     return faults
+
+
+def _time(instance: "Instance", saved: "SavedPlan") -> float | None:
+    """The sum of the batches' times, also where the file gives only their walks."""
+    plan, timing = saved.plan, instance.timing
+    if timing is None or not math.isfinite(plan.distance):
+        return plan.time
+    length = round(plan.distance * instance.layout.scale)
+    return timing.seconds(timing.ticks(length, instance.line_count, len(plan.batches)))
+
+
+def _confirmed(instances: list["Instance"], plans: list["SavedPlan"]) -> Iterator[str]:
+    from jobprp_milp.reports.shift.clock import hours
+    from jobprp_milp.reports.summary import number
+
+    if not all(saved.routed for saved in plans):
+        yield "no walks given"
+        return
+    yield f"distance {number(sum(saved.plan.distance for saved in plans))}"
+    if all(instance.timing for instance in instances):
+        seconds = sum(_time(*pair) or 0 for pair in zip(instances, plans, strict=True))
+        yield f"time {hours(seconds)} ({number(seconds)} s)"
+    if any(instance.has_deadlines for instance in instances):
+        yield "no order late"
+
+
+def _unchecked(instance: "Instance", saved: "SavedPlan") -> Iterator[str]:
+    """What the plan speaks of, but the options that were given do not."""
+    batches = saved.plan.batches
+    if saved.plan.time is not None and instance.timing is None:
+        yield "the plan's times are not checked. Give the --speed that it was made with."
+    elif any(batch.picker for batch in batches) and not instance.crew:
+        yield "the plan's schedule is not checked. Give the --pickers that it was made with."
+    if saved.late and not instance.has_deadlines:
+        yield f"the plan says that order {some(saved.late)} is late, but no due times were read."
+    for name in {name: None for batch in batches for name in batch.loads}:
+        if name not in instance.limits:
+            yield f"the plan's {name} is not checked. Give the --limit that it was made with."

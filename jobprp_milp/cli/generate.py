@@ -7,7 +7,7 @@ import typer
 
 from jobprp_milp.cli.options import BLOCK, Flag, Given, with_options
 from jobprp_milp.cli.paths import check_output
-from jobprp_milp.console import say
+from jobprp_milp.console import say, show
 from jobprp_milp.errors import InputError
 
 _ORDERS = {
@@ -48,7 +48,7 @@ def generate(
     assert isinstance(layout, BlockLayout)
     instance = generator.generate(**wanted, layout=layout)
     if out is None:
-        print(instance_text(instance), end="")
+        show(instance_text(instance), end="")
     else:
         write_instance(instance, out)
         say(f"Wrote {out}: {len(instance.orders):,} orders.")

@@ -17,8 +17,8 @@ _LOG_SPACING = 2.0
 class _Latest:
     """A run's last report. Another thread shows it, so that drawing never slows a method."""
 
-    def __init__(self, label: str) -> None:
-        self.label = printable(label)
+    def __init__(self, label: str, unit: str = "") -> None:
+        self.label, self._unit = printable(label), unit
         self.state: Progress | None = None
         self._received = 0.0
 
@@ -30,17 +30,18 @@ class _Latest:
         if state is None:
             return f"{self.label}  preparing".strip()
         seconds = state.seconds + time.perf_counter() - self._received
-        best = "-" if state.distance is None else number(state.distance)
+        best = "-" if state.distance is None else number(state.distance) + self._unit
         gap = "-" if state.gap is None else gap_text(state.gap)
-        figures = f"{seconds:5.1f} s  best {best}  bound {number(state.lower_bound)}  gap {gap}"
+        bound = number(state.lower_bound) + self._unit
+        figures = f"{seconds:5.1f} s  best {best}  bound {bound}  gap {gap}"
         return f"{self.label}  {figures}" if self.label else figures
 
 
 @contextmanager
-def live_progress(label: str = "") -> Iterator[Callable[[Progress], None]]:
+def live_progress(label: str = "", unit: str = "") -> Iterator[Callable[[Progress], None]]:
     """Yield a `progress` function for `solve`. A terminal gets one line that keeps changing."""
-    latest = _Latest(label)
-    with _in_terminal(latest) if sys.stderr.isatty() else _in_log(latest):
+    latest = _Latest(label, unit)
+    with _in_terminal(latest) if sys.stderr and sys.stderr.isatty() else _in_log(latest):
         yield latest.update
 
 

@@ -1,7 +1,9 @@
 """`jobprp solve`."""
 
 import json
+from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -9,8 +11,8 @@ import typer
 
 from jobprp_milp.cli.options import READING, SOLVING, Given, with_options
 from jobprp_milp.cli.paths import check_output
-from jobprp_milp.console import say
-from jobprp_milp.errors import InputError
+from jobprp_milp.console import say, show
+from jobprp_milp.errors import InputError, JobprpError
 from jobprp_milp.settings import Settings
 
 if TYPE_CHECKING:
@@ -50,8 +52,6 @@ def solve(
     by: By = None,
 ) -> None:
     """Batch the orders of a file and route the pickers. Ctrl-C gives the best plan so far."""
-    from jobprp_milp.cli.summary import summary, waves_summary
-    from jobprp_milp.formats.saved.plan_json import result_to_dict
     from jobprp_milp.reports import writing
 
     settings = Settings(**solving)
@@ -60,15 +60,12 @@ def solve(
     waves = read_input(file, by, reading)
     for path in out or []:
         writing.check_size(path, waves.values())
-    results = _solve_waves(waves, settings, _starts(start, waves))
+    starts = _starts(start, waves)
+    _list_what_is_skipped(waves)
+    results = _solve_waves(waves, settings, starts)
     outcome = results[""] if by is None else results
-    if as_json:
-        print(json.dumps(result_to_dict(outcome)), flush=True)
-    else:
-        print(summary(results[""]) if by is None else waves_summary(results), flush=True)
-    for path in out or []:
-        writing.write(outcome, path)
-        say(f"Wrote {path}")
+    files = [partial(_write, outcome, path) for path in out or []]
+    _each_on_its_own([partial(_print, outcome, as_json), *files])
 
 
 def read_input(file: Path, by: str | None, reading: Given) -> dict[str, "Instance"]:
@@ -76,6 +73,49 @@ def read_input(file: Path, by: str | None, reading: Given) -> dict[str, "Instanc
     from jobprp_milp.formats import read, read_waves
 
     return {"": read(file, **reading)} if by is None else read_waves(file, by, **reading)
+
+
+def _list_what_is_skipped(waves: dict[str, "Instance"]) -> None:
+    from jobprp_milp.cli.summary import notice_text
+    from jobprp_milp.reports.notices import reading_notices
+
+    for notice in reading_notices(waves):
+        say(notice_text(notice))
+
+
+def _print(outcome: "Result | dict[str, Result]", as_json: bool) -> None:
+    from jobprp_milp.cli.summary import late_text, summary, waves_summary
+    from jobprp_milp.formats.saved.plan_json import result_to_dict
+
+    if not as_json:
+        show(waves_summary(outcome) if isinstance(outcome, dict) else summary(outcome))
+        return
+    data = result_to_dict(outcome)
+    if data["late"]:
+        say(late_text(outcome if isinstance(outcome, dict) else {"": outcome}))
+    for note in data["notes"]:
+        say(f"Note: {note}")
+    show(json.dumps(data))
+
+
+def _write(outcome: "Result | dict[str, Result]", path: Path) -> None:
+    from jobprp_milp.reports.writing import write
+
+    write(outcome, path)
+    say(f"Wrote {path}")
+
+
+def _each_on_its_own(outputs: Sequence[Callable[[], None]]) -> None:
+    """An output that fails costs a line and the exit status, but no other output."""
+    failed = False
+    for output in outputs:
+        try:
+            output()
+        except (JobprpError, MemoryError) as error:
+            failed = True
+            say(f"error: {error}" if isinstance(error, JobprpError) else "error: out of memory.")
+    if failed:
+        raise typer.Exit(2)
 
 
 def _starts(path: Path | None, waves: dict[str, "Instance"]) -> list["Plan | None"]:
@@ -101,7 +141,8 @@ def _solve_waves(
 
     results = {}
     for index, ((name, instance), start) in enumerate(zip(waves.items(), starts, strict=True), 1):
-        with live_progress(name and f"{name} ({index} of {len(waves)})") as progress:
+        label = name and f"{name} ({index} of {len(waves)})"
+        with live_progress(label, " s" if instance.objective == "time" else "") as progress:
             results[name] = solving.solve(instance, settings, start=start, progress=progress)
         if results[name].stopped_by == "interrupt" and index < len(waves):
             # No order is left out of the pick lists, so the other waves still need a plan.

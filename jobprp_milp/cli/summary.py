@@ -1,72 +1,102 @@
 """A result in a few lines of text."""
 
-from collections.abc import Mapping, Sequence
+import textwrap
+from collections.abc import Collection, Mapping, Sequence
 
 from jobprp_milp.console import printable
 from jobprp_milp.errors import some
 from jobprp_milp.plan import Result, relative_gap
-from jobprp_milp.reports.summary import counted, gap_text, number
+from jobprp_milp.reports.facts import Fact, crew, facts_of, reading_facts, savings
+from jobprp_milp.reports.notices import Notice, late_notice
+from jobprp_milp.reports.shift.clock import clock, duration, hours
+from jobprp_milp.reports.summary import Summary, gap_text, number, summarise, total
 
-#: A plan of more batches is not listed.
+#: A plan of more batches is not listed, and further late orders are only named.
 _LISTED = 20
 
 
 def summary(result: Result) -> str:
-    """The batches, if they are few, and then the plan's figures."""
-    instance, batches = result.instance, result.plan.batches
-    lines = sum(len(order.lines) for order in instance.orders)
-    size = f"{counted(len(instance.orders), 'order')}, {counted(lines, 'line')}"
-    facts = [
-        ("instance", f"{instance.name}: {size}"),
-        ("method", f"{result.method}, {instance.routing} routing"),
-        ("status", f"{result.status} ({result.stopped_by}, {result.seconds:.2f} s)"),
-        ("batches", f"{len(batches):,}"),
-        ("distance", number(result.distance)),
-        ("lower bound", f"{number(result.lower_bound)} (gap {gap_text(result.gap)})"),
-        ("saving", f"{result.saving:.1%} against FIFO ({number(result.fifo_distance)})"),
-    ]
-    if alone := [batch.orders[0] for batch in batches if batch.oversize]:
-        facts.append(("oversize", f"sent alone: order {some(alone)}"))
-    text = "\n".join(f"{name:<12} {value}" for name, value in facts)
-    if len(batches) <= _LISTED:
-        rows = [
-            (str(index), number(batch.load), number(batch.distance), some(batch.orders, 8))
-            for index, batch in enumerate(batches, 1)
-        ]
-        text = table([("batch", "load", "distance", "orders"), *rows], left=3) + "\n\n" + text
-    return printable(text)
+    """Any late orders; the batches, if they are few; and then the plan's figures."""
+    batches = _batches(result) if len(result.plan.batches) <= _LISTED else ""
+    return _paragraphs(late_text({"": result}), batches, _facts(facts_of(result)))
 
 
 def waves_summary(waves: Mapping[str, Result]) -> str:
-    """A row per wave, and their total."""
-    head = ("wave", "orders", "batches", "distance", "bound", "gap", "FIFO", "saving", "status")
-    rows = [_wave_row(name, [result]) for name, result in waves.items()]
-    return printable(table([head, *rows, _wave_row("total", list(waves.values()))], left=0))
+    """Any late orders; a row per wave, and their total."""
+    summaries = {name: summarise(result) for name, result in waves.items()}
+    whole = total(list(waves.values()), list(summaries.values()))
+    rows = [_wave_row(name, each, whole) for name, each in [*summaries.items(), ("total", whole)]]
+    lines = [[title for title, _ in rows[-1]], *([cell for _, cell in row] for row in rows)]
+    facts = savings(whole)[len(whole.baselines) :]
+    facts += [
+        ("pickers", f"{name}: {crew(one)}") for name, one in waves.items() if one.instance.crew
+    ]
+    return _paragraphs(late_text(waves), table(lines, left=0), _facts(facts + reading_facts(whole)))
 
 
-def _wave_row(name: str, results: Sequence[Result]) -> tuple[str, ...]:
-    distance = sum(result.distance for result in results)
-    bound = sum(result.lower_bound for result in results)
-    fifo = sum(result.fifo_distance for result in results)
-    return (
-        name,
-        f"{sum(len(result.instance.orders) for result in results):,}",
-        f"{sum(len(result.plan.batches) for result in results):,}",
-        number(distance),
-        number(bound),
-        gap_text(relative_gap(distance, bound)),
-        number(fifo),
-        f"{relative_gap(fifo, distance):.1%}",
-        "optimal" if all(result.status == "optimal" for result in results) else "feasible",
+def late_text(waves: Mapping[str, Result]) -> str:
+    """The late orders, if there are any."""
+    if (notice := late_notice(waves)) is None:
+        return ""
+    further = [str(row[notice.header.index("order")]) for row in notice.rows[_LISTED:]]
+    named = textwrap.wrap(
+        ", ".join(further), 100, initial_indent="Also late: ", break_on_hyphens=False
     )
+    return "\n".join([notice_text(notice._replace(rows=notice.rows[:_LISTED])), *named])
 
 
-def table(rows: Sequence[Sequence[str]], left: int) -> str:
-    """Columns flush right, but for column `left`."""
+def notice_text(notice: Notice) -> str:
+    """A notice's sentence, and its table below it."""
+    rows = [notice.header, *([" ".join(str(cell).split()) for cell in row] for row in notice.rows)]
+    return f"{notice.sentence}\n{textwrap.indent(table(rows, range(len(notice.header))), '  ')}"
+
+
+def _paragraphs(*texts: str) -> str:
+    return printable("\n\n".join(filter(None, texts)))
+
+
+def _facts(facts: Sequence[Fact]) -> str:
+    return "\n".join(f"{name:<12} {value}" for name, value in facts)
+
+
+def _batches(result: Result) -> str:
+    start, rows = result.instance.shift_start, []
+    for index, batch in enumerate(result.plan.batches, 1):
+        row = [("batch", str(index)), ("load", number(batch.load))]
+        row += [(name, number(load)) for name, load in batch.loads.items()]
+        row += [("distance", number(batch.distance))]
+        if batch.time is not None:
+            row += [("time", duration(batch.time))]
+        if batch.start is not None and batch.end is not None:
+            row += [("picker", str(batch.picker))]
+            row += [("start", clock(batch.start, start)), ("end", clock(batch.end, start))]
+        rows.append([*row, ("orders", some(batch.orders, 8))])
+    lines = [[title for title, _ in rows[0]], *([cell for _, cell in row] for row in rows)]
+    return table(lines, left=len(lines[0]) - 1)
+
+
+def _wave_row(name: str, summary: Summary, whole: Summary) -> list[tuple[str, str]]:
+    """Headings and cells, in the columns that all waves have."""
+    totals = summary.totals
+    row = [("wave", name), ("orders", f"{totals.orders:,}"), ("batches", f"{totals.batches:,}")]
+    row += [("distance", number(totals.distance))]
+    if whole.totals.time is not None:
+        row += [("time", hours(totals.time or 0))]
+    bound = hours(totals.bound) if totals.objective == "time" else number(totals.bound)
+    row += [("bound", bound), ("gap", gap_text(totals.gap))]
+    for routing, distance, _ in summary.baselines[: len(whole.baselines)]:
+        row += [(f"FIFO, {routing}", number(distance))]
+        row += [("saving", f"{relative_gap(distance, totals.distance):.1%}")]
+    return [*row, ("status", totals.status)]
+
+
+def table(rows: Sequence[Sequence[str]], left: int | Collection[int]) -> str:
+    """Columns flush right, but for those of `left`."""
+    lefts = [left] if isinstance(left, int) else left
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     return "\n".join(
         "  ".join(
-            cell.ljust(width) if index == left else cell.rjust(width)
+            cell.ljust(width) if index in lefts else cell.rjust(width)
             for index, (cell, width) in enumerate(zip(row, widths, strict=True))
         ).rstrip()
         for row in rows

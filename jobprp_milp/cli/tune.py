@@ -7,7 +7,7 @@ import typer
 
 from jobprp_milp.cli.campaigns import WORKERS, AsJson, Files, progress_bar
 from jobprp_milp.cli.options import READING, SOLVING, Given, only, with_options
-from jobprp_milp.console import printable, say
+from jobprp_milp.console import printable, say, show
 from jobprp_milp.errors import InputError
 from jobprp_milp.settings import Settings
 
@@ -49,9 +49,9 @@ def tune(
         _try(tuner, trials)
         check = tuner.check(held_out)
     if as_json:
-        print(json.dumps(_data(tuner, list(training), check)))
+        show(json.dumps(_data(tuner, list(training), check)))
     else:
-        print(printable(_text(tuner, len(training), check)))
+        show(printable(_text(tuner, len(training), check)))
 
 
 def _try(tuner: "Tuner", trials: int) -> None:
@@ -100,7 +100,7 @@ def _text(tuner: "Tuner", training: int, check: "Check") -> str:
         f"{table(rows, left=0)}\n\n"
         f"Best of {len(tuner.trials)} trials: --population {best.parameters.population} "
         f"--parents {best.parameters.parents}\n"
-        f"Distance against the thesis's {THESIS.population} and {THESIS.parents}: "
+        f"Objective against the thesis's {THESIS.population} and {THESIS.parents}: "
         f"{best.change:+.2%} on {training} tuned on, "
         f"{check.change:+.2%} on {len(check.thesis)} held out{error}.\n"
         f"{_verdict(check)}"

@@ -5,29 +5,34 @@ from typing import TYPE_CHECKING
 
 from jobprp_milp.errors import JobprpError
 from jobprp_milp.plan import Result
-from jobprp_milp.reports.picks import batch_row, pick_lists
+from jobprp_milp.reports.sheets.rows import Listed, Table
 
 if TYPE_CHECKING:
     import pandas
 
 
 def batch_frame(result: Result) -> "pandas.DataFrame":
-    """A row per batch: its counts, load and distance, and the ids of its orders."""
-    frame = _pandas().DataFrame([batch_row(pick_list) for pick_list in pick_lists(result)])
-    return frame.assign(order_ids=[batch.orders for batch in result.plan.batches])
+    """A row per batch: its counts, loads, distance and times, and the ids of its orders."""
+    table = Table({"": result}, raw=True)
+    lists = _late_first(table)
+    frame = _pandas().DataFrame([table.batch_row(one) for one in lists], columns=table.batch_header)
+    return frame.assign(order_ids=[one.pick_list.batch.orders for one in lists])
 
 
 def pick_frame(result: Result) -> "pandas.DataFrame":
     """A row per order line, in walking order."""
-    picks = [pick for pick_list in pick_lists(result) for pick in pick_list.picks]
-    return _pandas().DataFrame(picks)
+    table = Table({"": result}, raw=True)
+    rows = [row for listed in _late_first(table) for row in table.pick_rows(listed)]
+    return _pandas().DataFrame(rows, columns=table.pick_header)
+
+
+def _late_first(table: Table) -> list[Listed]:
+    return sorted(table.lists, key=lambda one: (not one.pick_list.late, one.pick_list.number))
 
 
 def _pandas() -> ModuleType:
     try:
         import pandas
     except ImportError:
-        raise JobprpError(
-            "tables as DataFrames need pandas. Run: pip install 'jobprp-milp[pandas]'"
-        ) from None
+        raise JobprpError("tables as DataFrames need pandas. Run: pip install pandas") from None
     return pandas

@@ -8,11 +8,13 @@ from pathlib import Path
 
 from matplotlib.figure import Figure
 
-from jobprp_milp.errors import InputWarning
+from jobprp_milp.errors import InputWarning, some
 from jobprp_milp.files import atomic_path
+from jobprp_milp.formats.saved.totals import totals_of
 from jobprp_milp.plan import Result
 from jobprp_milp.reports.picks import pick_lists
 from jobprp_milp.reports.plots import draw_batch, panel_size
+from jobprp_milp.reports.shift.clock import hours
 from jobprp_milp.reports.sketch import canvas_of
 from jobprp_milp.reports.summary import counted, label, number
 
@@ -23,18 +25,20 @@ _HEADING_INCHES = 0.4
 
 
 def write_image(waves: Mapping[str, Result], path: Path) -> None:
-    """Draw the first `MAX_PANELS` batches, and warn if there are more."""
+    """Draw the first `MAX_PANELS` batches, those with late orders first, and warn of more."""
     everything = (
         (name, result, canvas, pick_list)
         for name, result in waves.items()
         for canvas in [canvas_of(result.instance)]
         for pick_list in pick_lists(result)
     )
-    panels = list(islice(everything, MAX_PANELS))
+    totals = totals_of(list(waves.values()))
+    ordered = sorted(everything, key=lambda panel: not panel[3].late) if totals.late else everything
+    panels = list(islice(ordered, MAX_PANELS))
     width, height = map(max, zip(*(panel_size(panel[2]) for panel in panels), strict=True))
     columns = min(len(panels), max(1, round(math.sqrt(1.5 * len(panels) * height / width))))
     rows = math.ceil(len(panels) / columns)
-    size = columns * width, rows * height + _HEADING_INCHES
+    size = columns * width, rows * height + _HEADING_INCHES * (1.6 if totals.late else 1)
     # A bare Figure needs no display, and leaves pyplot's state alone.
     figure = Figure(size)
     for index, (name, result, canvas, pick_list) in enumerate(panels):
@@ -45,9 +49,9 @@ def write_image(waves: Mapping[str, Result], path: Path) -> None:
         if name:
             ax.set_title(f"{label(name, 28)} · {ax.get_title()}", fontsize=10, parse_math=False)
 
-    count = sum(len(result.plan.batches) for result in waves.values())
-    distance = sum(result.distance for result in waves.values())
-    heading = f"{counted(count, 'batch', 'batches')}, distance {number(distance)}"
+    count = totals.batches
+    heading = f"{counted(count, 'batch', 'batches')}, distance {number(totals.distance)}"
+    heading += "" if totals.time is None else f", {hours(totals.time)}"
     if count > len(panels):
         heading += f" (the first {len(panels)} are shown)"
         warnings.warn(
@@ -56,6 +60,10 @@ def write_image(waves: Mapping[str, Result], path: Path) -> None:
             InputWarning,
             stacklevel=3,
         )
-    figure.suptitle(heading, y=1 - 0.12 / size[1], fontweight="bold")
+    if totals.late:
+        names = some([label(order, 16) for order in totals.late], 2 * columns)
+        proof = "proven" if totals.lateness_proven else "not proven"
+        heading = f"Late ({proof} unavoidable): {names}\n{heading}"
+    figure.suptitle(heading, y=1 - 0.12 / size[1], fontweight="bold", parse_math=False)
     with atomic_path(path) as temporary:
         figure.savefig(temporary, dpi=min(_DPI, math.sqrt(_MAX_PIXELS / math.prod(size))))

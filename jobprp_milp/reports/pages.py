@@ -1,6 +1,6 @@
 """The self-contained HTML report, and a result's view in a notebook."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from functools import cache
 from itertools import islice
 from pathlib import Path
@@ -10,12 +10,16 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
 from jobprp_milp.files import atomic_path
-from jobprp_milp.plan import Result
+from jobprp_milp.plan import Result, relative_gap
 from jobprp_milp.problem import Instance
-from jobprp_milp.reports.picks import PickList, pick_lists
+from jobprp_milp.reports.facts import crew, facts_of
+from jobprp_milp.reports.notices import late_notice, reading_notices
+from jobprp_milp.reports.picks import PickList, lists_by_picker, pick_lists, shown_headers
+from jobprp_milp.reports.shift.clock import clock, deadline, duration, hours
+from jobprp_milp.reports.shift.timeline import Timeline, timeline_of
 from jobprp_milp.reports.sketch import canvas_of, sketch_of
 from jobprp_milp.reports.summary import Summary, counted, gap_text, number, summarise, total
-from jobprp_milp.reports.svg import floor_svg, map_svg
+from jobprp_milp.reports.svg import barcode_svg, floor_svg, map_svg
 from jobprp_milp.warehouse import BlockLayout
 
 #: The version of the report's structure, kept in a <meta> element.
@@ -28,6 +32,8 @@ class _Wave(NamedTuple):
     name: str
     result: Result
     summary: Summary
+    timeline: Timeline | None
+    shown: list[str]
     floor: Markup
     maps: Iterator[tuple[PickList, Markup]]  # drawn while the file is written
 
@@ -39,38 +45,56 @@ def write_html(waves: Mapping[str, Result], path: Path) -> None:
             name,
             result,
             summarise(result),
+            timeline_of(result),
+            shown_headers(result),
             floor_svg(canvas_of(result.instance)),
-            _maps(result, Markup(f'<use href="#floor-{index}"/>')),
+            _maps(result, lists_by_picker(result), Markup(f'<use href="#floor-{index}"/>')),
         )
         for index, (name, result) in enumerate(waves.items(), 1)
     ]
-    summary, facts = total([part.summary for part in parts]), _facts(list(waves.values()))
-    page = _templates().get_template("report.html")
+    results = list(waves.values())
+    page = (
+        _templates()
+        .get_template("report.html")
+        .generate(
+            waves=parts,
+            summary=total(results, [part.summary for part in parts]),
+            facts=_facts(results),
+            late=late_notice(waves),
+            notices=reading_notices({name: result.instance for name, result in waves.items()}),
+            format=FORMAT,
+        )
+    )
     # A file name that is not valid Unicode must not cost the report.
     with (
         atomic_path(path) as temporary,
         temporary.open("w", encoding="utf-8", errors="replace") as file,
     ):
-        file.writelines(page.generate(waves=parts, summary=summary, facts=facts, format=FORMAT))
+        file.writelines(page)
 
 
 def result_html(result: Result) -> str:
     """The figures, the first batches and their maps."""
     floor = floor_svg(canvas_of(result.instance))
-    shown = list(islice(_maps(result, floor), _NOTEBOOK_ROWS))
+    shown = list(islice(_maps(result, pick_lists(result), floor), _NOTEBOOK_ROWS))
     page = _templates().get_template("notebook.html")
-    return page.render(result=result, shown=shown, maps=shown[:_NOTEBOOK_MAPS])
+    facts, late = facts_of(result), late_notice({"": result})
+    return page.render(
+        result=result, facts=facts, late=late, shown=shown, maps=shown[:_NOTEBOOK_MAPS]
+    )
 
 
 def _facts(results: list[Result]) -> dict[str, str]:
     facts = {
         "Warehouse": [result.instance.layout.describe() for result in results],
         "Cart": [_cart(result.instance) for result in results],
+        "Pace": [_pace(result.instance) for result in results if result.instance.timing],
         "Routing": [result.instance.routing for result in results],
         "Method": [result.method for result in results],
+        "Objective": [result.own_objective for result in results if result.own_objective],
         "Maps": [_map_key(result.instance) for result in results],
     }
-    return {name: "; ".join(dict.fromkeys(values)) for name, values in facts.items()}
+    return {name: "; ".join(dict.fromkeys(values)) for name, values in facts.items() if values}
 
 
 def _map_key(instance: Instance) -> str:
@@ -81,13 +105,23 @@ def _map_key(instance: Instance) -> str:
 
 def _cart(instance: Instance) -> str:
     limits = [f"load up to {number(instance.capacity)}"] if instance.capacity else []
+    limits += [f"{name} up to {number(limit)}" for name, limit in instance.limits.items()]
     limits += [f"up to {counted(instance.max_orders, 'order')}"] if instance.max_orders else []
     return ", ".join(limits)
 
 
-def _maps(result: Result, floor: Markup) -> Iterator[tuple[PickList, Markup]]:
+def _pace(instance: Instance) -> str:
+    return (
+        f"distance {instance.speed:.4g} a second, {number(instance.pick_time)} s a line, "
+        f"{number(instance.setup_time)} s a batch"
+    )
+
+
+def _maps(
+    result: Result, lists: Iterable[PickList], floor: Markup
+) -> Iterator[tuple[PickList, Markup]]:
     canvas = canvas_of(result.instance)
-    for pick_list in pick_lists(result):
+    for pick_list in lists:
         sketch = sketch_of(result.instance, canvas, pick_list.halts)
         yield pick_list, map_svg(canvas, floor, sketch, f"The walk of batch {pick_list.number}")
 
@@ -102,4 +136,6 @@ def _templates() -> Environment:
         lstrip_blocks=True,
     )
     templates.filters.update(number=number, gap=gap_text, counted=counted, percent="{:.1%}".format)
+    templates.filters.update(hours=hours, duration=duration, clock=clock, deadline=deadline)
+    templates.filters.update(barcode=barcode_svg, saved=relative_gap, crew=crew)
     return templates

@@ -1,10 +1,12 @@
 """A plan as pickers see it: numbered stops, and what to take at each."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from itertools import groupby
 from typing import NamedTuple
 
 from jobprp_milp.plan import Batch, Result
+from jobprp_milp.problem import Line, Order
+from jobprp_milp.source import Source
 
 
 class Pick(NamedTuple):
@@ -26,6 +28,15 @@ class Halt(NamedTuple):
     label: str  # its stop numbers: "4" or "4–6"
 
 
+class Tote(NamedTuple):
+    """One order on a cart."""
+
+    order: str
+    due: float | None
+    late: bool
+    incomplete: bool  # reading skipped some of its lines
+
+
 class PickList(NamedTuple):
     """One batch, in walking order."""
 
@@ -33,6 +44,13 @@ class PickList(NamedTuple):
     batch: Batch
     picks: list[Pick]
     halts: list[Halt]
+    shown: list[tuple[str, ...]]  # for each pick, its cells under `shown_headers`
+    totes: list[Tote]
+
+    @property
+    def late(self) -> bool:
+        """Whether one of its orders is."""
+        return any(tote.late for tote in self.totes)
 
 
 class BatchRow(NamedTuple):
@@ -48,20 +66,19 @@ class BatchRow(NamedTuple):
 
 
 def pick_lists(result: Result) -> Iterator[PickList]:
-    """The list of each batch. Together they hold every order line once."""
-    layout = result.instance.layout
-    orders = {order.id: order for order in result.instance.orders}
-    for number, batch in enumerate(result.plan.batches, 1):
-        stops = {location: stop for stop, location in enumerate(batch.stops, 1)}
-        picks, places = [], {}
-        for tote, order in enumerate(batch.orders, 1):
-            for line in orders[order].lines:
-                location = line.location or layout.place_name(line.place)
-                stop, quantity = stops[location], _plain(line.quantity)
-                picks.append(Pick(number, stop, location, order, tote, line.article, quantity))
-                places[stop] = line.place
-        picks.sort(key=lambda pick: pick.stop)
-        yield PickList(number, batch, picks, _halts(places))
+    """The list of each batch, by number. Together they hold every order line once."""
+    return _lists(result, range(len(result.plan.batches)))
+
+
+def lists_by_picker(result: Result) -> Iterator[PickList]:
+    """The same, with each picker's lists in the sequence in which they are walked."""
+    turns = [(batch.picker or 0, batch.start or 0) for batch in result.plan.batches]
+    return _lists(result, sorted(range(len(turns)), key=turns.__getitem__))
+
+
+def shown_headers(result: Result) -> list[str]:
+    """The further columns of the pick lists."""
+    return list(result.instance.source.shown or {})
 
 
 def batch_row(pick_list: PickList) -> BatchRow:
@@ -69,6 +86,35 @@ def batch_row(pick_list: PickList) -> BatchRow:
     batch = pick_list.batch
     counts = len(batch.orders), len(pick_list.picks), len(batch.stops)
     return BatchRow(pick_list.number, *counts, batch.load, batch.distance, batch.oversize)
+
+
+def _lists(result: Result, indices: Iterable[int]) -> Iterator[PickList]:
+    instance = result.instance
+    orders = {order.id: order for order in instance.orders}
+    late, incomplete = set(result.late), set(instance.source.incomplete)
+    for index in indices:
+        batch = result.plan.batches[index]
+        stops = {location: stop for stop, location in enumerate(batch.stops, 1)}
+        rows, places = [], {}
+        for tote, order in enumerate(batch.orders, 1):
+            for line, cells in _with_cells(orders[order], instance.source):
+                location = line.location or instance.place_names[line.place]
+                stop, quantity = stops[location], _plain(line.quantity)
+                pick = Pick(index + 1, stop, location, order, tote, line.article, quantity)
+                rows.append((pick, cells))
+                places[stop] = line.place
+        rows.sort(key=lambda row: row[0].stop)
+        totes = [Tote(id, orders[id].due, id in late, id in incomplete) for id in batch.orders]
+        picks, shown = [pick for pick, _ in rows], [cells for _, cells in rows]
+        yield PickList(index + 1, batch, picks, _halts(places), shown, totes)
+
+
+def _with_cells(order: Order, source: Source) -> Iterator[tuple[Line, tuple[str, ...]]]:
+    """An order that a program has added or changed since the reading has empty cells."""
+    count = len(order.lines)
+    columns = [column.get(order.id, ()) for column in (source.shown or {}).values()]
+    whole = [cells if len(cells) == count else ("",) * count for cells in columns]
+    return zip(order.lines, zip(*whole, strict=True) if whole else [()] * count, strict=True)
 
 
 def _halts(places: dict[int, int]) -> list[Halt]:

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from jobprp_milp.errors import InputError
 from jobprp_milp.plan import Result
 from jobprp_milp.reports.picks import PickList, pick_lists
+from jobprp_milp.reports.shift.clock import hours
 from jobprp_milp.reports.sketch import (
     RACK,
     STOP,
@@ -57,19 +58,20 @@ def plot_plan(result: Result, ax: Axes | None = None) -> Axes:
         ax = ax or _new_axis((7.5, 4.5))
         _draw_all_strips(ax, result, lists)
     batches = counted(len(lists), "batch", "batches")
-    ax.set_title(f"{batches}, distance {number(result.distance)}, gap {gap_text(result.gap)}")
+    ax.set_title(f"{batches}, {_outcome(result)}")
     return ax
 
 
 def plot_progress(result: Result, ax: Axes | None = None) -> Axes:
-    """The best plan's distance and the lower bound over the time of the run."""
+    """The best plan's distance or time, and the lower bound, over the time of the run."""
     ax = ax or _new_axis((7, 4))
-    trace = [*result.trace, (result.seconds, result.distance, result.lower_bound)]
+    trace = [*result.trace, (result.seconds, result.value, result.bound)]
     seconds, distances, bounds = np.array(trace, float).T
     ax.step(seconds, distances, where="post", color=WALK, label="best plan", marker=".")
     ax.step(seconds, bounds, where="post", color=STOP, label="lower bound", marker=".")
-    ax.set(xlabel="seconds", ylabel="distance", xlim=(0, None))
-    ax.set_title(f"{result.method}: distance {number(result.distance)}, gap {gap_text(result.gap)}")
+    measure = "time of all batches (s)" if result.objective == "time" else "distance"
+    ax.set(xlabel="seconds", ylabel=measure, xlim=(0, None))
+    ax.set_title(f"{result.method}: {_outcome(result)}")
     ax.legend()
     return ax
 
@@ -93,12 +95,23 @@ def draw_batch(ax: Axes, result: Result, canvas: Canvas, pick_list: PickList) ->
     for at, label in sketch.labels:
         x, y = _units(canvas, [at])[0]
         ax.text(x, y, label, fontsize=8, ha="center", va="center_baseline")
+    name = f"Batch {pick_list.number}{' (late)' * pick_list.late}"
     ax.set_title(
-        f"Batch {pick_list.number}: {counted(len(batch.orders), 'order')}, "
+        f"{name}: {counted(len(batch.orders), 'order')}, "
         f"load {number(batch.load)}{' (oversize)' * batch.oversize}, "
         f"distance {number(batch.distance)}",
         fontsize=11,
     )
+
+
+def _outcome(result: Result) -> str:
+    value = hours(result.value) if result.objective == "time" else number(result.value)
+    state = (
+        f"{counted(len(result.late), 'order')} late"
+        if result.late
+        else f"gap {gap_text(result.gap)}"
+    )
+    return f"{result.objective} {value}, {state}"
 
 
 def _draw_floor(ax: Axes, canvas: Canvas) -> None:

@@ -5,44 +5,45 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from jobprp_milp.errors import InputError
-from jobprp_milp.plan import Result, relative_gap
+from jobprp_milp.formats.saved.totals import Totals, total_time, totals_of
+from jobprp_milp.plan import Result
+from jobprp_milp.problem import Instance
+from jobprp_milp.scaling import from_units
+
+
+class Baseline(NamedTuple):
+    """Orders as they stand in the file, with the next cart when one is full."""
+
+    routing: str
+    distance: float
+    time: float | None
 
 
 class Summary(NamedTuple):
     """Figures that add up over waves."""
 
-    orders: int
-    lines: int
-    batches: int
-    distance: float
-    lower_bound: float
-    baseline: float  # the walk of a warehouse without batching software
-    baseline_name: str
-
-    @property
-    def gap(self) -> float:
-        """(distance - bound) / distance."""
-        return relative_gap(self.distance, self.lower_bound)
-
-    @property
-    def saving(self) -> float:
-        """The share of the baseline's walk that is saved; below 0 where the plan is longer."""
-        return relative_gap(self.baseline, self.distance)
+    totals: Totals
+    #: With the plan's routing, which shows what batching saves; then with S-shape routing, which
+    #: is a warehouse without such software, where that is another and the layout has it.
+    baselines: list[Baseline]
 
 
 def summarise(result: Result) -> Summary:
-    """A result's figures, against FIFO with S-shape routing where the layout has that policy."""
-    orders = result.instance.orders
-    counts = len(orders), sum(len(order.lines) for order in orders), len(result.plan.batches)
-    return Summary(*counts, result.distance, result.lower_bound, *_baseline(result))
+    """A result's figures and its baselines."""
+    instance = result.instance
+    routing = instance.routing.replace("s-shape", "S-shape")
+    own = Baseline(routing, result.fifo_distance, result.fifo_time)
+    return Summary(totals_of([result]), [own, *_s_shape(instance)])
 
 
-def total(summaries: Sequence[Summary]) -> Summary:
-    """The figures of several waves together."""
-    *figures, names = zip(*summaries, strict=True)
-    orders, lines, batches, distance, bound, baseline = (round(sum(each), 9) for each in figures)
-    name = names[0] if len(set(names)) == 1 else "FIFO"
-    return Summary(orders, lines, batches, distance, bound, baseline, name)
+def total(results: Sequence[Result], summaries: Sequence[Summary]) -> Summary:
+    """The figures of several waves together, against the baselines that all of them have."""
+    baselines = []
+    for alike in zip(*(summary.baselines for summary in summaries), strict=False):
+        routings, distances, times = zip(*alike, strict=True)
+        routing = routings[0] if len(set(routings)) == 1 else "each wave's"
+        baselines.append(Baseline(routing, round(sum(distances), 9), total_time(times)))
+    return Summary(totals_of(results), baselines)
 
 
 def number(value: float) -> str:
@@ -66,17 +67,19 @@ def label(text: str, most: int) -> str:
     return text if len(text) <= most else text[: most - 1] + "…"
 
 
-def _baseline(result: Result) -> tuple[float, str]:
+def _s_shape(instance: Instance) -> list[Baseline]:
     from jobprp_milp.engine.encoding import to_arrays
-    from jobprp_milp.scaling import from_units
     from metaheuristic.fifo import fifo
     from metaheuristic.kernel.problem import assignment_cost
 
-    instance = result.instance
     try:
         instance.layout.check_routing("s-shape")
     except InputError:
-        return result.fifo_distance, f"FIFO with {instance.routing} routing"
-    problem = to_arrays(replace(instance, routing="s-shape")).problem
-    cost = assignment_cost(problem, fifo(problem))
-    return from_units(cost, instance.layout.scale), "FIFO with S-shape routing"
+        return []
+    if instance.routing == "s-shape":
+        return []
+    problem = to_arrays(replace(instance, routing="s-shape", objective="distance")).problem
+    queue, timing = fifo(problem), instance.timing
+    length, batches = int(assignment_cost(problem, queue)), len(set(queue.tolist()))
+    time = timing.seconds(timing.ticks(length, instance.line_count, batches)) if timing else None
+    return [Baseline("S-shape", from_units(length, instance.layout.scale), time)]

@@ -1,7 +1,9 @@
-"""Maps as small inline SVG. Matplotlib would take minutes over a thousand of them."""
+"""Maps and barcodes as small inline SVG. Matplotlib would take minutes over a thousand of them."""
 
 from collections.abc import Iterable
 
+import numpy as np
+import zxingcpp
 from markupsafe import Markup, escape
 
 from jobprp_milp.reports.sketch import (
@@ -17,6 +19,8 @@ from jobprp_milp.reports.sketch import (
 from jobprp_milp.reports.strokes import Point
 
 _FONT = f'font-family="sans-serif" font-size="{FONT_SIZE}" text-anchor="middle"'
+#: The blank that Code 128 needs on each side, in narrowest bars.
+_QUIET_ZONE = 10
 
 
 def floor_svg(canvas: Canvas) -> Markup:
@@ -43,6 +47,22 @@ def map_svg(canvas: Canvas, floor: Markup, sketch: Sketch, description: str) -> 
         f'<path d="{_dots(sketch.stops)}" stroke="{STOP}" stroke-width="7" stroke-linecap="round"/>'
         f'<g class="stops" {_FONT} fill="#111">{_texts(sketch.labels)}</g>'
         "</svg>"
+    )
+
+
+def barcode_svg(text: str) -> Markup:
+    """`text` in Code 128, a unit to the narrowest bar; empty if it is too long or not Latin-1."""
+    try:
+        code = zxingcpp.create_barcode(text, zxingcpp.BarcodeFormat.Code128)
+    except (ValueError, RuntimeError):
+        return Markup()
+    row = np.asarray(zxingcpp.write_barcode_to_image(code, add_quiet_zones=False))[0]
+    edges = np.flatnonzero(np.diff(row == 0, prepend=False, append=False)) + _QUIET_ZONE
+    bars = "".join(f"M{left} 0H{right}V1H{left}" for left, right in edges.reshape(-1, 2).tolist())
+    width = len(row) + 2 * _QUIET_ZONE
+    return Markup(
+        f'<svg class="code" viewBox="0 0 {width} 1" preserveAspectRatio="none" '
+        f'style="--bars:{width}" aria-hidden="true"><path d="{bars}"/></svg>'
     )
 
 

@@ -13,8 +13,8 @@ from jobprp_milp.problem import Instance
 
 _WRITERS = {
     ".json": ("writing", "_write_json"),
-    ".csv": ("sheets", "write_csv"),
-    ".xlsx": ("sheets", "write_xlsx"),
+    ".csv": ("sheets.delimited", "write_csv"),
+    ".xlsx": ("sheets.workbook", "write_xlsx"),
     ".html": ("pages", "write_html"),
     ".png": ("images", "write_image"),
     ".svg": ("images", "write_image"),
@@ -43,7 +43,7 @@ def write(
 
 def check_size(path: Path, instances: Iterable[Instance]) -> None:
     """Refuse more order lines than the kind of file takes. It can be called before solving."""
-    lines = sum(len(order.lines) for instance in instances for order in instance.orders)
+    lines = sum(instance.line_count for instance in instances)
     if lines > (most := _MAX_LINES.get(path.suffix.lower(), lines)):
         raise TooLargeError(
             f"{path}: {lines:,} order lines are over the limit of {most:,} for {path.suffix}. "

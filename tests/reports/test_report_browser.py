@@ -1,15 +1,19 @@
 """The HTML report in a real browser."""
 
+import io
 import os
 import re
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
-from report_support import HOSTILE, hostile_result, matrix_result, named_instance
+import zxingcpp
+from PIL import Image
+from report_support import HOSTILE, hostile_result, late_result, matrix_result, named_instance
 
 import jobprp_milp as jp
 from jobprp_milp.reports.picks import pick_lists
-from jobprp_milp.reports.summary import number, summarise
+from jobprp_milp.reports.summary import number
 
 CHROMIUM = Path(os.environ.get("JOBPRP_CHROMIUM", "/usr/bin/chromium"))
 playwright = pytest.importorskip("playwright.sync_api", reason="Playwright is not installed")
@@ -58,7 +62,9 @@ def test_figures_maps_and_lists(show):
     result = jp.solve(named_instance(), method="dp")
     page = show(result)
     expect(page.locator("#distance")).to_have_text(number(result.distance))
-    expect(page.locator("#saving")).to_have_text(f"{summarise(result).saving:.1%}")
+    s_shape = jp.solve(replace(result.instance, routing="s-shape"), method="fifo")
+    expect(page.locator("#saving")).to_have_text(f"{1 - result.distance / s_shape.distance:.1%}")
+    expect(page.locator("#saving-by-batching")).to_have_text(f"{result.saving:.1%}")
     assert float(page.inner_text("#gap")[:-1]) == pytest.approx(100 * result.gap, abs=0.01)
     for batch, pick_list in zip(page.locator(".batch").all(), pick_lists(result), strict=True):
         assert table_of(batch) == [list(map(str, pick[1:])) for pick in pick_list.picks]
@@ -99,8 +105,69 @@ def test_one_batch_prints_alone(show):
     assert printed_pages(page) == 1 + page.locator(".batch").count()
 
 
+def scanned(element):
+    codes = zxingcpp.read_barcodes(Image.open(io.BytesIO(element.screenshot())))
+    assert {code.format for code in codes} <= {zxingcpp.BarcodeFormat.Code128}
+    return sorted(code.text for code in codes)
+
+
+@pytest.mark.parametrize("media", ["print", "screen"])
+@pytest.mark.parametrize("capacity", [3, 14])
+def test_barcodes_give_the_batch_and_each_order(show, media, capacity):
+    ids = ["007", "9912", "99-A", "SO 2026/15", "Größe", "<b>&", "123456789012345678", "注文"]
+    ids += [f"41{number}" for number in range(6)]
+    orders = [jp.Order(name, (jp.Line(at),), 1) for at, name in enumerate(ids)]
+    result = jp.solve(jp.Instance(orders, jp.BlockLayout.regular(3, 5), capacity), method="fifo")
+    page = show(result)
+    page.emulate_media(media=media)
+    for at, batch in enumerate(result.plan.batches, 1):
+        expected = {str(at), *batch.orders} - {"注文"}  # Code 128 has only Latin-1.
+        assert scanned(page.locator(f"#batch-1-{at}")) == sorted(expected)
+
+
+def test_a_batchs_barcode_names_its_wave(show):
+    page = show({"Mon": matrix_result(), "火": matrix_result()})
+    assert [scanned(page.locator(f"#batch-{at}-3 h2")) for at in (1, 2)] == [["Mon/3"], ["2/3"]]
+
+
+def test_late_orders_come_first_and_each_pickers_lists_in_sequence(show):
+    result = late_result()
+    page, batches = show(result), result.plan.batches
+    assert page.locator("h1 + *").get_attribute("id") == "late-orders"
+    assert [row[0] for row in table_of(page.locator("#late-orders"))] == list(result.late)
+    assert "optimal:" not in page.inner_text("header")
+    numbers = [int(each.get_attribute("id").split("-")[2]) for each in page.locator(".batch").all()]
+    turns = [(batches[number - 1].picker, batches[number - 1].start) for number in numbers]
+    assert turns == sorted(turns)
+    assert sorted(numbers) == list(range(1, len(batches) + 1))
+    assert page.locator(".batch h2").first.inner_text().count("Picker 1, list 1 of") == 1
+
+
+def test_the_timeline_has_batches_and_deadlines_on_one_scale(show):
+    result = late_result()
+    page = show(result)
+    lane = page.locator(".lane").first
+    left, last = lane.bounding_box()["x"], lane.locator("i").last.bounding_box()["x"]
+    per_second = (last - left) / max(order.due or 0 for order in result.instance.orders)
+    for at, batch in enumerate(result.plan.batches, 1):
+        bar = page.locator(".lane").nth(batch.picker - 1).locator(f"a[href='#batch-1-{at}']")
+        box = bar.bounding_box()
+        assert box["x"] - left == pytest.approx(batch.start * per_second, abs=1)
+        assert box["width"] == pytest.approx(batch.time * per_second, abs=1)
+        assert (bar.get_attribute("class") == "late") == bool({*batch.orders} & {*result.late})
+
+
+def test_a_further_column_is_shown_and_searched(show):
+    page = show(late_result())
+    page.fill("#find", "shelf 003/0")
+    page.wait_for_selector(".filtered")
+    assert [
+        row[2] for row in table_of(page.locator(".batch:not([hidden])")) if "003/0" in row[5]
+    ] == ["003"]
+
+
 def test_a_phone_needs_no_scrolling_sideways(show):
-    page = show({"Monday": jp.solve(named_instance(), method="dp"), "Tuesday": matrix_result()})
+    page = show({"Monday": jp.solve(named_instance(), method="dp"), "Tuesday": late_result()})
     page.set_viewport_size({"width": 380, "height": 700})
     assert page.evaluate("document.documentElement.scrollWidth") <= 380
 

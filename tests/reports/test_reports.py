@@ -121,12 +121,12 @@ def test_an_oversize_order_is_marked(tmp_path):
 
 
 @pytest.mark.parametrize("seed", range(8))
-def test_the_baseline_is_fifo_with_s_shape(seed):
+def test_the_baselines_are_fifo_with_the_plans_routing_and_with_s_shape(seed):
     instance = random_instance(seed, orders=12)
     figures = summary.summarise(jp.solve(instance, method="dp"))
     walked = jp.solve(replace(instance, routing="s-shape"), method="fifo").distance
-    assert (figures.baseline, figures.baseline_name) == (walked, "FIFO with S-shape routing")
-    assert figures.saving == pytest.approx(1 - figures.distance / walked if walked else 0)
+    batched = jp.solve(instance, method="fifo").distance
+    assert figures.baselines == [("optimal", batched, None), ("S-shape", walked, None)]
 
 
 def test_a_layout_without_s_shape_is_compared_with_plain_fifo(tmp_path):

@@ -3,16 +3,15 @@ const batches = [...document.querySelectorAll(".batch")];
 const find = document.getElementById("find");
 const found = document.getElementById("found");
 const MOST_MARKED = 200;
-let texts; // per batch, per row: its location, order and article in lower case
+let texts; // per batch, per row: its cells in lower case, but for stop, tote and quantity
 
 function rowsOf(batch) {
   return batch.querySelector("tbody").rows;
 }
 
 function searchable(row) {
-  const cells = row.children;
-  const article = cells.length > 5 ? cells[4].textContent : "";
-  return [cells[1].textContent, cells[2].textContent, article].map((text) => text.toLowerCase());
+  const [, location, order, , ...further] = row.children;
+  return [location, order, ...further.slice(0, -1)].map((cell) => cell.textContent.toLowerCase());
 }
 
 function filter() {
@@ -47,7 +46,7 @@ addEventListener("afterprint", () => {
 document.addEventListener("click", ({ target }) => {
   if (target.id === "print") print();
   else if (target.matches(".batch button")) printOnly(target.closest(".batch"));
-  else if (target.matches("header a") && find.value) {
+  else if (target.closest("header a") && find.value) {
     find.value = ""; // The link's batch may be among the hidden ones.
     filter();
   }

@@ -47,7 +47,7 @@ def best_known_values(
 
 def _match(file: Path, values: Mapping[tuple[str, ...], float]) -> float | None:
     for start in range(len(file.parts)):
-        for name in (file.name, file.stem):
+        for name in (file.name, file.stem, Path(file.name.removesuffix(".gz")).stem):
             if (parts := (*file.parts[start:-1], name)) in values:
                 return values[parts]
     return None
@@ -70,7 +70,7 @@ def _rows(table: Path, reading: Mapping[str, Any]) -> Iterator[_Known]:
             try:
                 number = parse_number(row[value], decimal)
             except ValueError as error:
-                cause = f"{value} {shown(row[value])} {error}. Give a distance."
+                cause = f"{value} {shown(row[value])} {error}. Give a number."
                 raise fault(table, line, cause) from None
             yield _Known(Path(row[name].replace("\\", "/")).parts, number)
 
@@ -79,5 +79,7 @@ def _same_problem(row: Mapping[str, str], reading: Mapping[str, Any]) -> bool:
     if row.get("routing") and row["routing"] != (reading.get("routing") or "optimal"):
         return False
     stated = re.findall(r"--([a-z-]+)[ =]+(\d+\.?\d*)(?!\S)", row.get("flags", ""))
+    if "flags" in row and (reading.get("limits") or reading.get("objective")):
+        return False
     numbers = {key: value for key, value in reading.items() if type(value) in (int, float)}
     return "flags" not in row or numbers == {k.replace("-", "_"): float(v) for k, v in stated}

@@ -21,9 +21,7 @@ def cluster_runner(address: str) -> Iterator[Runner]:
     try:
         from distributed import Client
     except ImportError:
-        raise JobprpError(
-            "--scheduler needs Dask. Run: pip install 'jobprp-milp[cluster]'"
-        ) from None
+        raise JobprpError('--scheduler needs Dask. Run: pip install "dask[distributed]"') from None
     try:
         # Given no address, Dask would start a cluster of its own.
         if not address.strip():

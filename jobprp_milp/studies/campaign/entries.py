@@ -56,5 +56,14 @@ def _fingerprint(instance: Instance) -> str:
         for order in instance.orders
     ]
     cart = float(instance.capacity or 0), int(instance.max_orders or 0)
-    problem = [orders, instance.layout.to_dict(), cart, instance.routing]
+    problem: list[Any] = [orders, instance.layout.to_dict(), cart, instance.routing]
+    # Each further part joins only where it is used, so that older fingerprints still hold.
+    if limits := {name: float(limit) for name, limit in instance.limits.items()}:
+        loads = {name: [float(order.loads[name]) for order in instance.orders] for name in limits}
+        problem.append([limits, loads])
+    if instance.speed is not None:
+        pace = [*map(float, (instance.speed, instance.pick_time, instance.setup_time))]
+        dues = [None if order.due is None else float(order.due) for order in instance.orders]
+        lines = [len(order.lines) for order in instance.orders]
+        problem.append([pace, instance.crew, instance.objective, dues, lines])
     return hashlib.sha256(json.dumps(problem, sort_keys=True).encode()).hexdigest()

@@ -33,7 +33,7 @@ class Row(NamedTuple):
     instance: str
     method: str
     seed: int
-    status: str  # optimal, feasible or failed
+    status: str  # optimal, feasible, late or failed
     distance: float | None
     lower_bound: float | None
     gap: float | None
@@ -41,9 +41,13 @@ class Row(NamedTuple):
     batches: int | None
     stopped_by: str | None
     best_known: float | None
-    best_known_gap: float | None  # (distance - best known) / best known
+    best_known_gap: float | None  # (distance or time - best known) / best known
     error: str | None
     plan: str  # the run's file, from the campaign's folder
+    objective: str | None
+    time: float | None
+    time_bound: float | None
+    late: int | None  # how many orders are
 
 
 class Folder:
@@ -81,6 +85,9 @@ class Folder:
 
     def _row(self, key: Key, outcome: Outcome) -> Row:
         failed, best = outcome["status"] == FAILED, self._best_known.get(key.instance)
+        objective = None if failed else outcome.get("objective", "distance")
+        # A plan that breaks deadlines is no solution of the problem whose best value is known.
+        value = outcome[objective] if objective and not outcome.get("late") else None
         return Row(
             *key,
             status=outcome["status"],
@@ -91,9 +98,13 @@ class Folder:
             batches=None if failed else len(outcome["batches"]),
             stopped_by=outcome.get("stopped_by"),
             best_known=best,
-            best_known_gap=(outcome["distance"] - best) / best if best and not failed else None,
+            best_known_gap=(value - best) / best if best and value is not None else None,
             error=outcome.get("error"),
             plan=f"{PLANS}/{key.instance}/{key.method}-{key.seed}.json",
+            objective=objective,
+            time=outcome.get("time"),
+            time_bound=outcome.get("time_bound"),
+            late=None if failed else len(outcome.get("late", ())),
         )
 
 

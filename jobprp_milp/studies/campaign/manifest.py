@@ -3,12 +3,13 @@
 import json
 import warnings
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict
+from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
 from jobprp_milp.errors import InputError, InputWarning
 from jobprp_milp.files import write_text
+from jobprp_milp.formats.options import flag
 from jobprp_milp.settings import Settings
 from jobprp_milp.studies.campaign.entries import Entry, short_names
 from jobprp_milp.studies.campaign.machine import hardware, versions
@@ -24,6 +25,8 @@ def register(
     wanted = {"settings": _shared_settings(settings), "reading": _plain_options(options)}
     empty: dict[str, Any] = {"format": FORMAT, **wanted, "instances": {}, "environments": []}
     manifest = _load(path) if path.exists() else empty
+    # A setting that a folder's release did not have yet was at its default.
+    manifest["settings"] = _shared_settings(Settings()) | manifest["settings"]
     if changes := [each for part in wanted for each in _changes(manifest[part], wanted[part])]:
         raise InputError(
             f"{path.parent}: holds runs with other settings: {'; '.join(changes)}. "
@@ -61,13 +64,23 @@ def _load(path: Path) -> dict[str, Any]:
 
 
 def _shared_settings(settings: Settings) -> dict[str, Any]:
-    return {key: value for key, value in asdict(settings).items() if key not in ("method", "seed")}
+    shared = {field.name: getattr(settings, field.name) for field in fields(settings)}
+    return _plain({key: value for key, value in shared.items() if key not in ("method", "seed")})
 
 
 def _plain_options(options: Mapping[str, Any]) -> dict[str, Any]:
-    """Options as JSON data. A file counts by its name here, and by its content in fingerprints."""
-    given = {key: value for key, value in options.items() if value is not None}
-    return json.loads(json.dumps(given, default=lambda file: Path(file).name))
+    return _plain({key: value for key, value in options.items() if value is not None})
+
+
+def _plain(values: Mapping[str, Any]) -> dict[str, Any]:
+    """As JSON data. A file counts by its name here, and by its content in fingerprints."""
+
+    def plain(value: Any) -> Any:
+        if isinstance(value, Mapping):
+            return dict(value)
+        return value.name if isinstance(value, Path) else str(value)
+
+    return json.loads(json.dumps(values, default=plain))
 
 
 def _changes(before: Mapping[str, Any], now: Mapping[str, Any]) -> list[str]:
@@ -75,7 +88,7 @@ def _changes(before: Mapping[str, Any], now: Mapping[str, Any]) -> list[str]:
         return "not given" if value is None else str(value)
 
     return [
-        f"--{key.replace('_', '-')} was {shown(before.get(key))} and is {shown(now.get(key))}"
+        f"{flag(key)} was {shown(before.get(key))} and is {shown(now.get(key))}"
         for key in {**before, **now}
         if before.get(key) != now.get(key)
     ]

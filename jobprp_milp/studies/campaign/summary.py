@@ -20,6 +20,8 @@ class MethodSummary(NamedTuple):
     mean_seconds: float | None
     mean_best_known_gap: float | None
     worst_best_known_gap: float | None
+    late: int  # runs whose plan has late orders
+    mean_time: float | None
 
 
 def summarise(rows: Sequence[Row]) -> list[MethodSummary]:
@@ -40,6 +42,8 @@ def _summary(rows: list[Row]) -> MethodSummary:
         mean_seconds=_mean(row.seconds for row in rows),
         mean_best_known_gap=_mean(above),
         worst_best_known_gap=max(above, default=None),
+        late=sum(bool(row.late) for row in rows),
+        mean_time=_mean(row.time for row in rows),
     )
 
 

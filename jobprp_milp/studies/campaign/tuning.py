@@ -32,7 +32,7 @@ THESIS = Parameters(Settings.population, Settings.parents)
 class Score(NamedTuple):
     """The means over the seeds on one instance."""
 
-    distance: float
+    distance: float  # or the time, where that is the objective
     seconds: float
 
 
@@ -135,7 +135,7 @@ class Tuner:
             for task, outcome in outcomes:
                 if outcome["status"] == FAILED:
                     raise SolverError(f"{task.name}: the GGA failed: {outcome['error']}")
-                runs[task.name].append(Score(outcome["distance"], outcome["seconds"]))
+                runs[task.name].append(Score(outcome[outcome["objective"]], outcome["seconds"]))
         return {name: Score(*map(fmean, zip(*each, strict=True))) for name, each in runs.items()}
 
 
@@ -151,6 +151,6 @@ def _new_study(seed: int) -> Any:
     try:
         import optuna
     except ImportError:
-        raise JobprpError("tuning needs Optuna. Run: pip install 'jobprp-milp[tune]'") from None
+        raise JobprpError("tuning needs Optuna. Run: pip install optuna") from None
     optuna.logging.set_verbosity(optuna.logging.WARNING)
     return optuna.create_study(sampler=optuna.samplers.TPESampler(seed=seed))

@@ -5,20 +5,35 @@ import pickle
 import sys
 import threading
 import warnings
+from importlib import import_module
 from queue import SimpleQueue
+from typing import BinaryIO
 
 from jobprp_milp.console import say
 from jobprp_milp.engine.compiling import compile_notice
 from jobprp_milp.studies.campaign.tasks import Task, perform
 
 
-def _receive(tasks: "SimpleQueue[Task]") -> None:
-    """The campaign holds standard input open, so it closes however the campaign ends."""
+def _receive(pipe: BinaryIO, tasks: "SimpleQueue[Task]") -> None:
+    """The campaign holds the pipe open, so it closes however the campaign ends."""
     try:
         while True:
-            tasks.put(pickle.load(sys.stdin.buffer))
+            tasks.put(pickle.load(pipe))
     finally:
         os._exit(0)
+
+
+def _take_input() -> BinaryIO:
+    """The pipe of tasks, which is standard input no longer.
+
+    On Windows, loading SciPy's libraries hangs while a thread waits on standard input
+    (github.com/numpy/numpy/issues/24290). So they load first, and later ones find it empty.
+    """
+    pipe = os.fdopen(os.dup(sys.stdin.fileno()), "rb")
+    with open(os.devnull, "rb") as nothing:
+        os.dup2(nothing.fileno(), sys.stdin.fileno())
+    import_module("scipy.linalg")
+    return pipe
 
 
 def main() -> None:
@@ -26,7 +41,7 @@ def main() -> None:
     outcomes = os.fdopen(os.dup(sys.stdout.fileno()), "wb")
     os.dup2(sys.stderr.fileno(), sys.stdout.fileno())  # Whatever a library prints is no outcome.
     tasks: SimpleQueue[Task] = SimpleQueue()
-    threading.Thread(target=_receive, args=(tasks,), daemon=True).start()
+    threading.Thread(target=_receive, args=(_take_input(), tasks), daemon=True).start()
     warnings.showwarning = lambda message, *_: say(f"warning: {message}")
     with compile_notice():
         while True:

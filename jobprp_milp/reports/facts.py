@@ -1,0 +1,94 @@
+"""A result's figures in words, a line to each, for the terminal and the workbook."""
+
+from collections.abc import Iterator
+
+from jobprp_milp.errors import some
+from jobprp_milp.plan import Result, relative_gap
+from jobprp_milp.reports.shift.clock import clock, hours
+from jobprp_milp.reports.summary import Summary, counted, gap_text, number, summarise
+
+Fact = tuple[str, str]
+
+
+def facts_of(result: Result) -> list[Fact]:
+    """Names and values. An empty name goes on with the one before."""
+    instance, summary = result.instance, summarise(result)
+    size = f"{counted(len(instance.orders), 'order')}, {counted(instance.line_count, 'line')}"
+    status = result.own_objective or result.status
+    facts = [
+        ("instance", f"{instance.name}: {size}" if instance.name else size),
+        ("method", f"{result.method}, {instance.routing} routing"),
+        (
+            "status",
+            f"{status} ({result.stopped_by}, {result.seconds:.2f} s)",
+        ),
+        ("batches", f"{len(result.plan.batches):,}"),
+        *_figures(result),
+        *savings(summary),
+    ]
+    if instance.crew:
+        facts.append(("pickers", crew(result)))
+    if instance.has_deadlines:
+        facts.append(("deadlines", deadlines(result)))
+    if alone := [batch.orders[0] for batch in result.plan.batches if batch.oversize]:
+        facts.append(("oversize", f"sent alone: order {some(alone)}"))
+    return facts + reading_facts(summary)
+
+
+def savings(summary: Summary) -> list[Fact]:
+    """The walk saved against each baseline, and then the hours."""
+    totals, facts = summary.totals, []
+    for index, (routing, distance, _) in enumerate(summary.baselines):
+        share = relative_gap(distance, totals.distance)
+        text = f"{share:.1%} against FIFO ({number(distance)}) with {routing} routing"
+        facts.append(("" if index else "saving", text))
+    for index, (routing, _, time) in enumerate(summary.baselines):
+        if time is not None and totals.time is not None:
+            text = (
+                f"{hours(time - totals.time)} against FIFO ({hours(time)}) with {routing} routing"
+            )
+            facts.append(("" if index else "hours saved", text))
+    return facts
+
+
+def reading_facts(summary: Summary) -> list[Fact]:
+    """What the plan leaves out, and what it rests on."""
+    source, facts = summary.totals.source, []
+    if source.skipped:
+        rows = some([str(line.row) for line in source.skipped])
+        facts.append(("skipped", f"{counted(len(source.skipped), 'line')}: row {rows}"))
+    if source.incomplete:
+        facts.append(("incomplete", f"order {some(source.incomplete)}"))
+    return facts + [("note", note) for note in source.notes]
+
+
+def crew(result: Result) -> str:
+    """How many pick, and when they are done."""
+    ends: dict[int | None, float] = {}
+    for batch in result.plan.batches:
+        ends[batch.picker] = max(ends.get(batch.picker, 0), batch.end or 0)
+    instance = result.instance
+    first, last = (clock(end(ends.values()), instance.shift_start) for end in (min, max))
+    word = "at" if instance.shift_start else "after"
+    done = f"done {word} {last}" if first == last else f"done between {first} and {last}"
+    idle = instance.crew - len(ends)
+    return f"{instance.crew:,}, {done}" + (f"; {idle:,} without work" if idle > 0 else "")
+
+
+def deadlines(result: Result) -> str:
+    """Whether they are kept."""
+    if not result.late:
+        return "all kept"
+    proof = "no plan keeps them all" if result.lateness_proven else "not proven to be unavoidable"
+    return f"{counted(len(result.late), 'order')} late; {proof}"
+
+
+def _figures(result: Result) -> Iterator[Fact]:
+    gap = f" (gap {gap_text(result.gap)})"
+    yield "distance", number(result.distance)
+    if result.objective == "distance" and not result.own_objective:
+        yield "lower bound", number(result.lower_bound) + gap
+    if result.time is not None:
+        yield "time", f"{hours(result.time)}, {number(result.time)} s"
+    if result.objective == "time" and not result.own_objective:
+        yield "time bound", f"{hours(result.bound)}, {number(result.bound)} s{gap}"

@@ -1,0 +1,123 @@
+"""The rows of pick lists and of batches, for CSV, XLSX and DataFrames alike."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any, NamedTuple
+
+from jobprp_milp.plan import Result
+from jobprp_milp.reports.picks import (
+    BatchRow,
+    Pick,
+    PickList,
+    batch_row,
+    lists_by_picker,
+    shown_headers,
+)
+from jobprp_milp.reports.shift.clock import clock, deadline, duration
+
+Row = tuple[Any, ...]
+
+
+class Listed(NamedTuple):
+    """A pick list, and where it belongs."""
+
+    wave: str
+    result: Result
+    pick_list: PickList
+
+
+class Table:
+    """The lists of all waves, picker by picker. A column appears only where some row needs it.
+
+    For people, times are as a clock shows them and marks are `yes`. With `raw` they are seconds
+    and booleans.
+    """
+
+    def __init__(self, waves: Mapping[str, Result], raw: bool = False) -> None:
+        self.lists = [
+            Listed(name, one, each) for name, one in waves.items() for each in lists_by_picker(one)
+        ]
+        self._raw, results = raw, waves.values()
+        instances = [result.instance for result in results]
+        self._needed = {
+            "wave": any(waves),
+            "late": any(result.late for result in results),
+            "oversize": not raw and any(one.pick_list.batch.oversize for one in self.lists),
+            "incomplete": any(instance.source.incomplete for instance in instances),
+            "time": any(instance.timing for instance in instances),
+            "due": any(instance.has_deadlines for instance in instances),
+            **dict.fromkeys(("picker", "start", "end"), any(one.crew for one in instances)),
+        }
+        self._front = self._present("late", "wave")
+        self._pick_extras = self._present("oversize", "incomplete", "picker", "start", "due")
+        self._batch_extras = self._present("time", "picker", "start", "end", "due")
+        self._shown = list(dict.fromkeys(name for one in results for name in shown_headers(one)))
+        self._limits = list(dict.fromkeys(name for one in instances for name in one.limits))
+        self.pick_header = _with([*self._front, *Pick._fields, *self._pick_extras], self._shown)
+        self.batch_header = _with(
+            [*self._front, *BatchRow._fields, *self._batch_extras], self._limits
+        )
+
+    def pick_rows(self, listed: Listed) -> list[Row]:
+        """A row per order line, in walking order."""
+        pick_list, shared = listed.pick_list, self._cells(listed)
+        fronts, extras = [], []
+        for tote in pick_list.totes:
+            own = shared | {
+                "late": self._mark(tote.late),
+                "incomplete": self._mark(tote.incomplete),
+            }
+            own["due"] = self._due(tote.due, listed.result)
+            fronts.append([own[name] for name in self._front])
+            extras.append([own[name] for name in self._pick_extras])
+        shown: Iterable[Iterable[str]] = pick_list.shown
+        if (headers := shown_headers(listed.result)) != self._shown:
+            named = (dict(zip(headers, cells, strict=True)) for cells in pick_list.shown)
+            shown = [[cells.get(header, "") for header in self._shown] for cells in named]
+        return [
+            (*fronts[pick.tote - 1], *pick, *extras[pick.tote - 1], *cells)
+            for pick, cells in zip(pick_list.picks, shown, strict=True)
+        ]
+
+    def batch_row(self, listed: Listed) -> Row:
+        """One list in figures. It is due when the first of its orders is."""
+        cells, loads = self._cells(listed), listed.pick_list.batch.loads
+        return (
+            *(cells[name] for name in self._front),
+            *batch_row(listed.pick_list),
+            *(cells[name] for name in self._batch_extras),
+            *(loads.get(name) for name in self._limits),
+        )
+
+    def _present(self, *names: str) -> list[str]:
+        return [name for name in names if self._needed[name]]
+
+    def _cells(self, listed: Listed) -> dict[str, Any]:
+        wave, result, pick_list = listed
+        batch, start = pick_list.batch, result.instance.shift_start
+        due = min((tote.due for tote in pick_list.totes if tote.due is not None), default=None)
+        return {
+            "wave": wave,
+            "late": self._mark(pick_list.late),
+            "oversize": self._mark(batch.oversize),
+            "picker": batch.picker,
+            "time": batch.time if self._raw or batch.time is None else duration(batch.time),
+            "start": batch.start if self._raw or batch.start is None else clock(batch.start, start),
+            "end": batch.end if self._raw or batch.end is None else clock(batch.end, start),
+            "due": self._due(due, result),
+        }
+
+    def _mark(self, holds: bool) -> bool | str:
+        return holds if self._raw else "yes" * holds
+
+    def _due(self, due: float | None, result: Result) -> float | str | None:
+        return due if self._raw else deadline(due, result.instance.shift_start)
+
+
+def _with(header: list[str], users: Iterable[str]) -> list[str]:
+    """Our headers and then a user's, of which none may be taken for one before it."""
+    for name in users:
+        free, number = name, 1
+        while free.casefold() in map(str.casefold, header):
+            free = f"{name} ({(number := number + 1)})"
+        header.append(free)
+    return header

@@ -1,0 +1,102 @@
+"""Who picks what when, against the deadlines. Positions are percent of the timeline's width."""
+
+from typing import NamedTuple
+
+from jobprp_milp.plan import Result
+from jobprp_milp.reports.shift.clock import (
+    DAY,
+    Start,
+    clock,
+    deadline,
+    since_midnight,
+    without_seconds,
+)
+
+#: Up to this many deadlines get a colour each, which their batches share.
+COLOURS = 6
+#: The timeline goes on past the last batch to show a deadline, up to this many times as far.
+_REACH = 3
+_MOST_TICKS = 8
+_STEPS = (1, 5, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 10_800, 21_600, 43_200, DAY)
+
+
+class Bar(NamedTuple):
+    """One batch."""
+
+    number: int
+    left: float
+    width: float
+    colour: int | None  # that of its first deadline
+    late: bool
+    text: str
+
+
+class Mark(NamedTuple):
+    """A moment: a deadline, or a tick of the axis."""
+
+    left: float | None  # None beyond the timeline's end
+    text: str
+    colour: int | None = None
+
+
+class Lane(NamedTuple):
+    """One picker. Of many deadlines, it shows only the first of each of its batches."""
+
+    bars: list[Bar]
+    deadlines: list[Mark]
+
+
+class Timeline(NamedTuple):
+    """A lane for each picker who has work."""
+
+    lanes: dict[int, Lane]
+    ticks: list[Mark]
+    deadlines: list[Mark]
+
+
+def timeline_of(result: Result) -> Timeline | None:
+    """None where the plan has no schedule."""
+    if (makespan := result.plan.makespan) is None:
+        return None
+    start, late = result.instance.shift_start, set(result.late)
+    dues = {order.id: order.due for order in result.instance.orders if order.due is not None}
+    moments = sorted(set(dues.values()))
+    span = 1.02 * max([makespan, 1, *(due for due in moments if due <= _REACH * makespan)])
+    few = len(moments) <= COLOURS
+    marks = {
+        due: Mark(
+            _percent(due, span) if due <= span else None, _label(due, start), at if few else None
+        )
+        for at, due in enumerate(moments)
+    }
+    lanes: dict[int, Lane] = {}
+    for number, batch in enumerate(result.plan.batches, 1):
+        lane = lanes.setdefault(batch.picker or 1, Lane([], list(marks.values()) if few else []))
+        begins, ends = batch.start or 0, batch.end or 0
+        text, colour = f"Batch {number}: {clock(begins, start)} to {clock(ends, start)}", None
+        if own := [dues[order] for order in batch.orders if order in dues]:
+            first = marks[min(own)]
+            text, colour = f"{text}, due {first.text}", first.colour
+            lane.deadlines.extend([] if few else [first])
+        place = _percent(begins, span), _percent(ends - begins, span)
+        lane.bars.append(Bar(number, *place, colour, not late.isdisjoint(batch.orders), text))
+    return Timeline(dict(sorted(lanes.items())), _ticks(span, start), list(marks.values()))
+
+
+def _ticks(span: float, start: Start) -> list[Mark]:
+    """At round times of the day."""
+    least = span / _MOST_TICKS
+    step = next((step for step in _STEPS if step >= least), int(least // DAY + 1) * DAY)
+    moments = range(-since_midnight(start) % step, int(0.96 * span) + 1, step)
+    return [
+        Mark(_percent(at, span), clock(at, start) if step < 60 else _label(at, start))
+        for at in moments
+    ]
+
+
+def _label(seconds: float, start: Start) -> str:
+    return without_seconds(deadline(seconds, start))
+
+
+def _percent(seconds: float, span: float) -> float:
+    return round(100 * seconds / span, 3)
