@@ -48,7 +48,7 @@ def named_instance(seed=0, orders=12, capacity=10):
 
 
 def shift_instance(first_due=400):
-    """Two pickers, two limits and three deadlines, from an export of which two lines are skipped."""
+    """Two pickers, two limits and three deadlines, from an export with two skipped lines."""
     instance = named_instance()
     dues = [600, 900, None] * 4
     dues[7] = first_due

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from jobprp_milp.cli.options import READING, SOLVING, Given, with_options
+from jobprp_milp.cli.options import READING, SOLVING, Given, input_files, with_options
 from jobprp_milp.cli.paths import check_output
 from jobprp_milp.console import say, show
 from jobprp_milp.errors import InputError, JobprpError
@@ -56,7 +56,7 @@ def solve(
 
     settings = Settings(**solving)
     for path in out or []:
-        check_output(path, _SUFFIXES, [file, reading.get("layout"), reading.get("matrix")])
+        check_output(path, _SUFFIXES, [file, *input_files(reading)])
     waves = read_input(file, by, reading)
     for path in out or []:
         writing.check_size(path, waves.values())

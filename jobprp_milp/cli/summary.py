@@ -83,7 +83,7 @@ def _wave_row(name: str, summary: Summary, whole: Summary) -> list[tuple[str, st
     if whole.totals.time is not None:
         row += [("time", hours(totals.time or 0))]
     bound = hours(totals.bound) if totals.objective == "time" else number(totals.bound)
-    row += [("bound", bound), ("gap", gap_text(totals.gap))]
+    row += [("bound", bound), ("gap", "-" if totals.late else gap_text(totals.gap))]
     for routing, distance, _ in summary.baselines[: len(whole.baselines)]:
         row += [(f"FIFO, {routing}", number(distance))]
         row += [("saving", f"{relative_gap(distance, totals.distance):.1%}")]

@@ -69,8 +69,8 @@ def crew(result: Result) -> str:
         ends[batch.picker] = max(ends.get(batch.picker, 0), batch.end or 0)
     instance = result.instance
     first, last = (clock(end(ends.values()), instance.shift_start) for end in (min, max))
-    word = "at" if instance.shift_start else "after"
-    done = f"done {word} {last}" if first == last else f"done between {first} and {last}"
+    done = f"done at {last}" if first == last else f"done between {first} and {last}"
+    done += "" if instance.shift_start else " into the shift"
     idle = instance.crew - len(ends)
     return f"{instance.crew:,}, {done}" + (f"; {idle:,} without work" if idle > 0 else "")
 
@@ -84,7 +84,7 @@ def deadlines(result: Result) -> str:
 
 
 def _figures(result: Result) -> Iterator[Fact]:
-    gap = f" (gap {gap_text(result.gap)})"
+    gap = " (for any plan, late or not)" if result.late else f" (gap {gap_text(result.gap)})"
     yield "distance", number(result.distance)
     if result.objective == "distance" and not result.own_objective:
         yield "lower bound", number(result.lower_bound) + gap

@@ -62,8 +62,8 @@ def write_image(waves: Mapping[str, Result], path: Path) -> None:
         )
     if totals.late:
         names = some([label(order, 16) for order in totals.late], 2 * columns)
-        proof = "proven" if totals.lateness_proven else "not proven"
-        heading = f"Late ({proof} unavoidable): {names}\n{heading}"
+        proof = "no plan keeps all deadlines" if totals.lateness_proven else "perhaps avoidable"
+        heading = f"Late: {names} ({proof})\n{heading}"
     figure.suptitle(heading, y=1 - 0.12 / size[1], fontweight="bold", parse_math=False)
     with atomic_path(path) as temporary:
         figure.savefig(temporary, dpi=min(_DPI, math.sqrt(_MAX_PIXELS / math.prod(size))))

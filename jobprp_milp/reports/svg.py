@@ -37,7 +37,7 @@ def map_svg(canvas: Canvas, floor: Markup, sketch: Sketch, description: str) -> 
     return Markup(
         f'<svg class="map" viewBox="{left:.0f} {-top:.0f} {width} {height}" width="{width}" '
         f'role="img" aria-label="{escape(description)}" '
-        f'style="max-width:100%;--width:{width}px">{floor}'
+        f'style="max-width:100%;--width:{width}px;--ratio:{width / height:.2f}">{floor}'
         f'<path d="{_path(sketch.leaders)}" stroke="{STOP}" stroke-width=".6"/>'
         f'<path class="walk" d="{_path([sketch.line])}" fill="none" stroke="{WALK}" '
         'stroke-width="1.8" stroke-linejoin="round"/>'

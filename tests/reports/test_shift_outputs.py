@@ -143,4 +143,4 @@ def test_plots_speak_of_the_objective(tmp_path):
     ax = jp.plot_progress(result, Figure().add_subplot())
     assert [line.get_ydata()[-1] for line in ax.lines] == [result.time, result.time_bound]
     assert ax.get_title().endswith(f"time {hours(result.time)}, 1 order late")
-    assert "Late (proven unavoidable): 007" in written(result, tmp_path / "maps.svg").read_text()
+    assert "Late: 007 (no plan keeps all" in written(result, tmp_path / "maps.svg").read_text()

@@ -135,7 +135,8 @@ class Tuner:
             for task, outcome in outcomes:
                 if outcome["status"] == FAILED:
                     raise SolverError(f"{task.name}: the GGA failed: {outcome['error']}")
-                runs[task.name].append(Score(outcome[outcome["objective"]], outcome["seconds"]))
+                value = outcome[outcome.get("objective", "distance")]
+                runs[task.name].append(Score(value, outcome["seconds"]))
         return {name: Score(*map(fmean, zip(*each, strict=True))) for name, each in runs.items()}
 
 
