@@ -60,3 +60,22 @@ def least_sum_in_lanes(_context: Any, bank: Any, code: Any, at: Any) -> Any:
         return context.get_dummy_value()
 
     return types.none(bank, code, types.int64), generate
+
+
+@intrinsic
+def lower_in_lanes(_context: Any, least: Any, one: Any, other: Any, fresh: Any) -> Any:
+    """`least = min(least, one + other)` for rows of `LANES` floats. If `fresh`, just the sum."""
+
+    def generate(context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
+        row = ir.VectorType(context.get_data_type(least.dtype), LANES).as_pointer()
+        addresses = [
+            builder.bitcast(context.make_array(kind)(context, builder, array).data, row)
+            for kind, array in zip((least, one, other), arguments, strict=False)
+        ]
+        old, *terms = (builder.load(address, align=4) for address in addresses)
+        total = builder.fadd(*terms)
+        lower = builder.select(builder.fcmp_ordered("<", total, old), total, old)
+        builder.store(builder.select(arguments[3], total, lower), addresses[0], align=4)
+        return context.get_dummy_value()
+
+    return types.none(least, one, other, types.boolean), generate

@@ -28,6 +28,20 @@ class Rota(NamedTuple):
     pickers: Ints  # [batch], from 0
 
 
+class Measured(NamedTuple):
+    """A rota with its figures."""
+
+    rota: Rota
+    late: int
+    cost: int
+    times: Ints
+
+    @property
+    def rank(self) -> tuple[int, int]:
+        """Less is better."""
+        return self.late, self.cost
+
+
 def some_of(shift: Shift, rows: Ints) -> Shift:
     """The shift of the orders `rows`."""
     return shift._replace(dues=shift.dues[rows], picks=shift.picks[rows])

@@ -1,7 +1,6 @@
 """The search under deadlines: first plans by waves, then annealing of the whole or of its parts."""
 
 from itertools import count
-from typing import NamedTuple
 
 import numpy as np
 
@@ -16,6 +15,7 @@ from metaheuristic.search.worker import Job, Worker
 from metaheuristic.shift.annealer import FIRST_PRICE, ShiftAnnealer, Turns
 from metaheuristic.shift.arrays import (
     NEVER,
+    Measured,
     Rota,
     Shift,
     batch_costs,
@@ -28,7 +28,7 @@ from metaheuristic.shift.arrays import (
 )
 from metaheuristic.shift.lateness import late_alone
 from metaheuristic.shift.sequencing import sequence
-from metaheuristic.shift.waves import batch_waves
+from metaheuristic.shift.waves import batch_waves, plan_waves
 
 #: Beyond this many different due times, some are rounded down: a move's work grows with them.
 _MOST_SLOTS = 512
@@ -38,22 +38,12 @@ _FEWEST_ORDERS_IN_PARTS, _FEWEST_BATCHES_IN_PARTS = 400, 24
 _ROUNDS, _LEAST_EFFORT, _MOST_EFFORT = 12, 50, 2_000
 _MEMO_LOG2, _PART_MEMO_LOG2 = 18, 14
 _FIRST_PRICES = plain.FIRST_PRICE, FIRST_PRICE
+#: The first plans: the least carts to a wave, and whether all orders try to be on time. Each tells
+#: the next how long an order takes. The last ones are tried only while orders are late.
+_WAVES = ((4, True), (4, True))
+_WAVES_IF_LATE = ((16, True), (16, False), (16, False), (48, False), (48, False), (8, False))
 #: The heat of the cycles, in turn. The coolest is for mending a plan that ignores the deadlines.
 _HEATS = (0.3, 1.0, 0.6)
-
-
-class Measured(NamedTuple):
-    """A rota with its figures."""
-
-    rota: Rota
-    late: int
-    cost: int
-    times: Ints
-
-    @property
-    def rank(self) -> tuple[int, int]:
-        """Less is better."""
-        return self.late, self.cost
 
 
 class ShiftSearch:
@@ -102,10 +92,10 @@ class ShiftSearch:
         times = batch_times(self._shift, rota.assignment, costs)
         return Measured(rota, count_late(self._shift, rota, times), int(costs.sum()), times)
 
-    def _sequenced(self, assignment: Ints) -> Measured:
+    def _sequenced(self, assignment: Ints, shift: Shift | None = None) -> Measured:
         assignment = renumbered(assignment)
         times = batch_times(self._shift, assignment, batch_costs(self._worker.problem, assignment))
-        return self._measured(sequence(self._shift, assignment, times))
+        return self._measured(sequence(shift or self._shift, assignment, times))
 
     def _turns(self, plan: Measured) -> Turns:
         carts, pickers = plan.rota
@@ -120,10 +110,11 @@ class ShiftSearch:
 
     def _search(self) -> Job[None]:
         worker, plan = self._worker, self.best
-        for _ in range(2):  # The first plan tells how long the second's waves take.
-            shares = (plan.times / np.bincount(plan.rota.assignment))[plan.rota.assignment]
-            assignment = yield from batch_waves(worker, self._shift, self._singles, shares)
-            self._offer(plan := self._sequenced(assignment))
+        for number, (carts, all_in) in enumerate(_WAVES + _WAVES_IF_LATE):
+            if number < len(_WAVES) or self.best.late:
+                waves, lenient = plan_waves(worker.problem, self._shift, plan, carts, all_in)
+                assignment = yield from batch_waves(worker, self._singles, waves)
+                self._offer(plan := self._sequenced(assignment, lenient))
         large = len(self._singles) >= _FEWEST_ORDERS_IN_PARTS
         in_parts = large and least_batches(worker.problem) >= _FEWEST_BATCHES_IN_PARTS
         yield from self._anneal_parts() if in_parts else self._anneal_whole()

@@ -14,10 +14,11 @@ _QUICK, _THOROUGH = 200_000, 10_000_000
 
 def sequence(shift: Shift, assignment: Ints, times: Ints) -> Rota:
     """A rota for batches numbered without gaps, which keeps the due times if it finds a way."""
-    order, packing = _by_due(shift, times, promises(shift, assignment, times))
+    dues = promises(shift, assignment, times)
+    order, packing = _by_due(shift, times, dues)
     if pack(packing, NEVER, NEVER, len(times) + 1 + _QUICK // len(packing.busy)):
         return _rota(assignment, order, packing)
-    return _letting_go(shift, assignment, times)
+    return _letting_go(shift, assignment, times, dues)
 
 
 def evened(shift: Shift, rota: Rota, times: Ints) -> Rota:
@@ -52,27 +53,22 @@ def _rota(assignment: Ints, order: Ints, packing: Packing) -> Rota:
     return in_sequence(assignment, packing.pickers[np.argsort(order)], order)
 
 
-def _letting_go(shift: Shift, assignment: Ints, times: Ints) -> Rota:
-    """Earliest due first, and of those the least time for each order. A batch that cannot meet a
-    due time lets those orders go, and waits until its next ones are due."""
-    dues: list[list[int]] = [[NEVER] for _ in times]
-    latest_first = np.argsort(-shift.dues)
-    for batch, due in zip(
-        assignment[latest_first].tolist(), shift.dues[latest_first].tolist(), strict=True
-    ):
-        dues[batch].append(due)
-    spans, free = times.tolist(), [(0, picker) for picker in range(shift.crew)]
-    waiting = sorted((own[-1], spans[b] / (len(own) - 1), b) for b, own in enumerate(dues))
-    pickers, order = np.zeros_like(times), []
-    while waiting:
-        due, _, batch = heapq.heappop(waiting)
-        (start, picker), own = free[0], dues[batch]
-        if (end := start + spans[batch]) <= due:
-            heapq.heapreplace(free, (end, picker))
-            pickers[batch] = picker
-            order.append(batch)
+def _letting_go(shift: Shift, assignment: Ints, times: Ints, dues: Ints) -> Rota:
+    """Earliest due first, and of those the least time for each order. What would be late waits
+    until the end, where it delays nothing else."""
+    free, spans = [(0, picker) for picker in range(shift.crew)], times.tolist()
+    by_due = np.lexsort((times / np.bincount(assignment), dues))
+    queue, pickers, order = (
+        list(zip(by_due.tolist(), dues[by_due].tolist(), strict=True)),
+        0 * dues,
+        [],
+    )
+    for batch, due in queue:
+        start, picker = free[0]
+        if start + spans[batch] > due:
+            queue.append((batch, NEVER))
             continue
-        while own[-1] < end:
-            own.pop()
-        heapq.heappush(waiting, (own[-1], spans[batch] / max(len(own) - 1, 1), batch))
+        heapq.heapreplace(free, (start + spans[batch], picker))
+        pickers[batch] = picker
+        order.append(batch)
     return in_sequence(assignment, pickers, np.array(order))

@@ -1,4 +1,4 @@
-"""The shortest walks themselves: the frontier DP for many batches at once, traced back."""
+"""The shortest walks themselves: from the edges of each batch's tour to the order of its stops."""
 
 from collections.abc import Sequence
 from itertools import chain, pairwise
@@ -8,19 +8,15 @@ import numpy as np
 
 from jobprp_milp.warehouse.blocks.grid import Grid
 from jobprp_milp.warehouse.blocks.multi import frontier
-from jobprp_milp.warehouse.blocks.multi.frontier import (
-    FROM_BOTH,
-    FROM_REAR,
-    THROUGH,
-    TWICE,
-    Stage,
-    Sweep,
-)
+from jobprp_milp.warehouse.blocks.multi.frontier import FROM_BOTH, FROM_REAR, THROUGH, TWICE, Sweep
+from jobprp_milp.warehouse.blocks.multi.frontier_trace import Graphs, shortest_graphs
 from jobprp_milp.warehouse.layout import Tour
-from metaheuristic.kernel.compiled import Floats, Ints, kernel
+from metaheuristic.kernel.compiled import Floats, Ints, inlined, kernel
 
-#: The DP's values for the batches that are routed together: about 32 MB.
-_VALUES_AT_ONCE = 4_000_000
+#: The lengths of ways for the batches that are routed together: about 8 MB.
+_LENGTHS_AT_ONCE = 1_000_000
+#: A junction's edges: to the junction behind it, to the next aisle, and to the depot.
+_ALONG, _ACROSS, _LINK = range(3)
 
 
 class _Picks(NamedTuple):
@@ -33,18 +29,9 @@ class _Picks(NamedTuple):
     depth: Ints  # from the block's front
 
 
-class _Graphs(NamedTuple):
-    """The edges of each batch's shortest tour."""
-
-    ways: Ints  # [batch, aisle, block]
-    across: Ints  # [batch, aisle, cross-aisle]: the edges to the next aisle
-    links: Ints  # [batch, aisle]: the edges to the depot
-
-
 def tours(grid: Grid, sweep: Sweep, batches: Sequence[Sequence[int]]) -> list[Tour]:
     """A shortest tour for each batch."""
-    values = sum(len(stage.incoming) + len(frontier.WAYS) for aisle in sweep for stage in aisle)
-    size = max(1, _VALUES_AT_ONCE // values)
+    size = max(1, _LENGTHS_AT_ONCE // (len(sweep) * len(grid.cross_aisles) * len(frontier.WAYS)))
     chunks = (batches[start : start + size] for start in range(0, len(batches), size))
     return [tour for chunk in chunks for tour in _tours(grid, sweep, chunk)]
 
@@ -52,7 +39,7 @@ def tours(grid: Grid, sweep: Sweep, batches: Sequence[Sequence[int]]) -> list[To
 def _tours(grid: Grid, sweep: Sweep, batches: Sequence[Sequence[int]]) -> list[Tour]:
     picks = _picks(grid, batches)
     visits, gap_ends = _measure(grid, picks, len(batches))
-    lengths, graphs = _shortest(grid, sweep, visits)
+    lengths, graphs = shortest_graphs(grid, sweep, visits)
     places = picks.place[_walking_order(grid, picks, graphs, gap_ends)].tolist()
     starts = np.searchsorted(picks.batch, np.arange(len(batches) + 1)).tolist()
     return [
@@ -89,68 +76,16 @@ def _measure(grid: Grid, picks: _Picks, batches: int) -> tuple[Floats, Ints]:
     return visits, gap_end[group]
 
 
-@kernel
-def _relax(
-    before: Floats, costs: Floats, sources: Ints, targets: Ints, moves: Ints, after: Floats
-) -> None:
-    for arc in range(len(sources)):
-        source, target, move = sources[arc], targets[arc], moves[arc]
-        for batch in range(after.shape[1]):
-            length = before[source, batch] + costs[move, batch]
-            best = after[target, batch]
-            after[target, batch] = length if length < best else best
-
-
-def _move_costs(grid: Grid, aisle: int, stage: Stage, visits: Floats) -> Floats:
-    """[move, batch]"""
-    if stage.step.kind == frontier.VISIT:
-        return visits[aisle, stage.step.at]
-    edge = grid.to_head[aisle]
-    if stage.step.kind == frontier.CROSS:
-        edge = np.ptp(grid.aisles[aisle : aisle + 2])
-    edges = np.arange(2.0 * len(grid.cross_aisles) + 1)
-    return np.repeat(edge * edges[:, None], visits.shape[-1], axis=1)
-
-
-def _shortest(grid: Grid, sweep: Sweep, visits: Floats) -> tuple[Floats, _Graphs]:
-    aisles, blocks, _, batches = visits.shape
-    values, history = np.zeros((1, batches)), []
-    for aisle, stages in enumerate(sweep):
-        for stage in stages:
-            costs = _move_costs(grid, aisle, stage, visits)
-            history.append((aisle, stage, values, costs))
-            before, values = values, np.full((len(stage.incoming), batches), np.inf)
-            _relax(before, costs, stage.sources, stage.targets, stage.moves, values)
-
-    shapes = (batches, aisles, blocks), (batches, aisles, blocks + 1), (batches, aisles)
-    graphs = _Graphs(*(np.zeros(shape, np.int64) for shape in shapes))
-    batch, state = np.arange(batches), np.zeros(batches, np.int64)
-    for aisle, stage, before, costs in reversed(history):
-        arcs = stage.incoming[state].T
-        best = (before[stage.sources[arcs], batch] + costs[stage.moves[arcs], batch]).argmin(axis=0)
-        arc = arcs[best, batch]
-        if stage.step.kind == frontier.VISIT:
-            graphs.ways[:, aisle, stage.step.at] = stage.moves[arc]
-        elif stage.step.kind == frontier.CROSS:
-            graphs.across[:, aisle] = stage.degrees[state]
-        else:
-            graphs.links[:, aisle] = stage.moves[arc]
-        state = stage.sources[arc]
-    return values[0], graphs
-
-
-def _walking_order(grid: Grid, picks: _Picks, graphs: _Graphs, gap_ends: Ints) -> Ints:
+def _walking_order(grid: Grid, picks: _Picks, graphs: Graphs, gap_ends: Ints) -> Ints:
     """Sort the picks by when the walk first passes them, or the junction of their spur."""
     batches, _, crossings = graphs.across.shape
     along = np.pad(np.maximum(graphs.ways - FROM_BOTH, 0), [(0, 0), (0, 0), (0, 1)])
     links = np.zeros_like(along)
     links[:, :, grid.depot_cross] = graphs.links
-    edges = np.stack([along, graphs.across, links], axis=1).astype(np.uint8)
-    known: dict[bytes, list[int]] = {}
-    for graph in (keys := [graph.tobytes() for graph in edges]):
-        if graph not in known:
-            known[graph] = _visit_times(graph, crossings)
-    reached, passed = np.array([known[key] for key in keys]).reshape(batches, 2, -1).swapaxes(0, 1)
+    edges = np.stack([along, graphs.across, links], axis=1).reshape(batches, 3, -1)
+    reached, passed = np.zeros((2, batches, edges.shape[2]), np.int64)
+    stack, walk = np.zeros((2, edges.sum(axis=(1, 2)).max() + 1), np.int64)
+    _visit_times(edges, crossings, stack, walk, reached, passed)
 
     way = graphs.ways[picks.batch, picks.aisle, picks.block]
     front = picks.aisle * crossings + picks.block
@@ -161,30 +96,46 @@ def _walking_order(grid: Grid, picks: _Picks, graphs: _Graphs, gap_ends: Ints) -
     return np.lexsort((np.where(backwards, -picks.place, picks.place), time, picks.batch))
 
 
-def _visit_times(graph: bytes, crossings: int) -> list[int]:
-    """When an Euler tour first reaches each junction; then when it first walks the block behind
-    each, negative if it does so frontwards. `graph` counts each junction's edges to the rear, then
-    each one's to the next aisle, then to the depot."""
-    depot = len(graph) // 3
-    neighbours: list[list[int]] = [[] for _ in range(depot + 1)]
-    for index, count in enumerate(graph):
-        if count:
-            kind, junction = divmod(index, depot)
-            other = (junction + 1, junction + crossings, depot)[kind]
-            neighbours[junction] += [other] * count
-            neighbours[other] += [junction] * count
-    stack, walk = [depot], []
-    while stack:  # Hierholzer's algorithm
-        here = stack[-1]
-        if neighbours[here]:
-            stack.append(neighbours[here].pop())
-            neighbours[stack[-1]].remove(here)
-        else:
-            walk.append(stack.pop())
-    times = [0] * (2 * depot)
-    for index in range(len(walk) - 2, 0, -1):  # backwards, so that the first time stays
-        here, there = walk[index], walk[index + 1]
-        times[here] = 2 * index
-        if there != depot and abs(there - here) == 1:
-            times[depot + min(here, there)] = (there - here) * (2 * index + 1)
-    return times
+@kernel
+def _visit_times(
+    edges: Ints, crossings: int, stack: Ints, walk: Ints, reached: Ints, passed: Ints
+) -> None:
+    """When each batch's Euler tour first reaches each junction; and when it first walks the block
+    behind each, negative if it does so frontwards. It uses up the `edges`."""
+    depot = edges.shape[2]
+    for batch in range(len(edges)):
+        stack[0], height, steps = depot, 1, 0
+        while height:  # Hierholzer's algorithm
+            there = _leave(edges[batch], crossings, stack[height - 1])
+            if there >= 0:
+                stack[height], height = there, height + 1
+            else:
+                walk[steps], height, steps = stack[height - 1], height - 1, steps + 1
+        for index in range(steps - 2, 0, -1):  # backwards, so that the first time stays
+            here, there = walk[index], walk[index + 1]
+            reached[batch, here] = 2 * index
+            if there != depot and abs(there - here) == 1:
+                passed[batch, min(here, there)] = (there - here) * (2 * index + 1)
+
+
+@inlined
+def _leave(edges: Ints, crossings: int, here: int) -> int:
+    """Use up one of the edges at a junction or the depot, and return its other end; -1 if none."""
+    depot = edges.shape[1]
+    if here == depot:
+        for junction in range(depot - 1, -1, -1):
+            if edges[_LINK, junction]:
+                edges[_LINK, junction] -= 1
+                return junction
+        return -1
+    for kind, owner, there in (
+        (_LINK, here, depot),
+        (_ACROSS, here, here + crossings),
+        (_ACROSS, here - crossings, here - crossings),
+        (_ALONG, here, here + 1),
+        (_ALONG, here - 1, here - 1),
+    ):
+        if owner >= 0 and edges[kind, owner]:
+            edges[kind, owner] -= 1
+            return there
+    return -1
