@@ -5,7 +5,10 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+import numpy as np
+
 from jobprp_milp.problem import Instance
+from jobprp_milp.problem.stops import Lists
 from jobprp_milp.problem.timing import GRACE, tidy
 from jobprp_milp.scaling import from_units
 from jobprp_milp.warehouse.layout import Tour
@@ -186,37 +189,73 @@ def relative_gap(value: float, reference: float) -> float:
 
 def route(instance: Instance, groups: Sequence[Sequence[int]], seconds: float = 0.0) -> Plan:
     """The plan that walks each group of order indices. `seconds` is for `Layout.tours`."""
-    lines = ((line for order in group for line in instance.orders[order].lines) for group in groups)
-    places = [sorted({line.place for line in batch}) for batch in lines]
-    return to_plan(instance, groups, instance.layout.tours(places, instance.routing, seconds))
+    members = Lists.of(groups)
+    visited = instance.stops.visited(members)
+    tours = instance.layout.tours(instance.stops.places_of(visited), instance.routing, seconds)
+    return _plan(instance, members, visited, tours)
 
 
 def to_plan(instance: Instance, groups: Sequence[Sequence[int]], tours: Sequence[Tour]) -> Plan:
     """The plan in which each group of order indices walks its tour."""
-    scale, timing, batches = instance.layout.scale, instance.timing, []
-    weights, oversize = instance.loads.orders.tolist(), {order.id for order in instance.oversize}
-    for group, tour in zip(groups, tours, strict=True):
-        named, orders = stop_names(instance, group), [instance.orders[order] for order in group]
-        lines = sum(len(order.lines) for order in orders)
-        batch = Batch(
-            orders=tuple(order.id for order in orders),
-            load=from_units(sum(weights[order] for order in group), instance.loads.scale),
-            distance=from_units(tour.length, scale),
-            stops=tuple(name for place in tour.places for name in sorted(named[place])),
-            oversize=any(order.id in oversize for order in orders),
-            loads=further_loads(instance, group),
-            time=timing.seconds(timing.ticks(tour.length, lines)) if timing else None,
+    members = Lists.of(groups)
+    return _plan(instance, members, instance.stops.visited(members), tours)
+
+
+def _plan(instance: Instance, groups: Lists, visited: Lists, tours: Sequence[Tour]) -> Plan:
+    stops, timing, width = instance.stops, instance.timing, instance.layout.place_count
+    walks = Lists.of([tour.places for tour in tours])
+    # A place on a walk stands for the batch's stops there, which are next to each other.
+    keys, steps = (
+        visited.owners * width + stops.places[visited.items],
+        walks.owners * width + walks.items,
+    )
+    along = walks.gather(np.searchsorted(keys, steps), np.searchsorted(keys, steps, side="right"))
+    ids = np.array([instance.orders[order].id for order in groups.items.tolist()], object)
+    oversize, lines = {order.id for order in instance.oversize}, np.diff(stops.of_lines.starts)
+    figures = zip(
+        Lists(ids, groups.starts).tuples(),
+        groups.sums(instance.loads.orders).tolist(),
+        tours,
+        Lists(stops.names[visited.items[along.items]], along.starts).tuples(),
+        further_loads(instance, groups),
+        groups.sums(lines).tolist(),
+        strict=True,
+    )
+    load_scale, scale = instance.loads.scale, instance.layout.scale
+    return Plan(
+        tuple(
+            Batch(
+                orders=orders,
+                load=from_units(load, load_scale),
+                distance=from_units(tour.length, scale),
+                stops=names,
+                oversize=not oversize.isdisjoint(orders),
+                loads=loads,
+                time=timing.seconds(timing.ticks(tour.length, picks)) if timing else None,
+            )
+            for orders, load, tour, names, loads, picks in figures
         )
-        batches.append(batch)
-    return Plan(tuple(batches))
+    )
 
 
-def further_loads(instance: Instance, group: Sequence[int]) -> dict[str, float]:
-    """What a group of order indices takes of each further limit."""
-    return {
-        name: from_units(loads.orders[list(group)].sum(), loads.scale)
-        for name, loads in instance.further_loads.items()
-    }
+def further_loads(instance: Instance, groups: Lists) -> list[dict[str, float]]:
+    """What each group of order indices takes of each further limit."""
+    found: list[dict[str, float]] = [{} for _ in range(len(groups.starts) - 1)]
+    for name, (loads, _, scale) in instance.further_loads.items():
+        for held, load in zip(found, groups.sums(loads).tolist(), strict=True):
+            held[name] = from_units(load, scale)
+    return found
+
+
+def batch_ticks(instance: Instance, plan: Plan) -> list[int]:
+    """The time of each batch, from its distance and its orders. The instance has a speed."""
+    timing, scale = instance.timing, instance.layout.scale
+    assert timing is not None
+    lines = {order.id: len(order.lines) for order in instance.orders}
+    return [
+        timing.ticks(round(batch.distance * scale), sum(map(lines.__getitem__, batch.orders)))
+        for batch in plan.batches
+    ]
 
 
 def late_orders(instance: Instance, plan: Plan) -> tuple[str, ...]:

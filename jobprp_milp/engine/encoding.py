@@ -19,7 +19,8 @@ class Arrays(NamedTuple):
 
 def to_arrays(instance: Instance) -> Arrays:
     """Encode `instance`. Order `i` of the arrays is `instance.orders[i]`."""
-    encoding = instance.layout.encode([order.places for order in instance.orders], instance.routing)
+    places = instance.stops.places_of(instance.stops.of_lines)
+    encoding = instance.layout.encode(places, instance.routing)
     count = len(instance.orders)
     max_orders = int(min(instance.max_orders or count, count))
     (weights, capacity), *further = _binding(instance, max_orders)

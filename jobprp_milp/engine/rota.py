@@ -5,8 +5,9 @@ from dataclasses import replace
 import numpy as np
 
 from jobprp_milp.checking import groups_of
-from jobprp_milp.plan import Plan, further_loads
+from jobprp_milp.plan import Plan, batch_ticks, further_loads
 from jobprp_milp.problem import Instance
+from jobprp_milp.problem.stops import Lists
 from metaheuristic.kernel.compiled import Ints
 from metaheuristic.shift.arrays import Rota, Shift, count_late, end_times, in_sequence
 from metaheuristic.shift.sequencing import evened, sequence
@@ -57,8 +58,8 @@ def following(plan: Plan, assignment: Ints, rota: Rota) -> Plan:
 def with_pickers(instance: Instance, plan: Plan) -> Plan:
     """The plan with all its figures and an even schedule, the batches by start and picker."""
     if instance.limits and not all(batch.loads for batch in plan.batches):
-        groups = zip(plan.batches, groups_of(instance, plan), strict=True)
-        plan = Plan(tuple(replace(b, loads=further_loads(instance, group)) for b, group in groups))
+        held = further_loads(instance, Lists.of(groups_of(instance, plan)))
+        plan = Plan(tuple(replace(b, loads=one) for b, one in zip(plan.batches, held, strict=True)))
     if (timing := instance.timing) is None:
         return plan
     plan = Plan(tuple(batch for batch in plan.batches if batch.orders))
@@ -86,16 +87,7 @@ def with_pickers(instance: Instance, plan: Plan) -> Plan:
 
 
 def _times(instance: Instance, plan: Plan) -> Ints:
-    timing, scale = instance.timing, instance.layout.scale
-    assert timing is not None
-    lines = {order.id: len(order.lines) for order in instance.orders}
-    return np.array(
-        [
-            timing.ticks(round(batch.distance * scale), sum(map(lines.__getitem__, batch.orders)))
-            for batch in plan.batches
-        ],
-        np.int64,
-    )
+    return np.array(batch_ticks(instance, plan), np.int64)
 
 
 def _origins(assignment: Ints, rota: Rota) -> Ints:

@@ -45,6 +45,8 @@ class Run:
         self.walks: Plan | None = None
         #: Seconds of the time limit that are kept back for routing the final plan.
         self.reserve = 0.0
+        #: About how long routing and checking a plan takes; 0 where that is next to nothing.
+        self.finishing = 0.0
         #: Set to end the run early: "interrupt" or "memory limit".
         self.halted: str | None = None
         #: What the method wants known, as JSON data: it becomes `Result.details`.

@@ -4,7 +4,8 @@ from importlib import import_module
 from typing import Any
 
 from jobprp_milp.checking import groups_of, walk_faults
-from jobprp_milp.engine.ends import begin, compile_shared, finish
+from jobprp_milp.engine.ends import compile_shared, finish, new_run
+from jobprp_milp.engine.pacing import set_out
 from jobprp_milp.engine.run import OnProgress
 from jobprp_milp.errors import TooLargeError
 from jobprp_milp.plan import Plan, Result
@@ -43,14 +44,15 @@ def solve(
     method.prepare(instance, settings)
     compile_shared(instance)
 
-    run = begin(instance, settings, progress)
+    run = new_run(instance, settings, progress)
     with run.catching_interrupts():
+        in_time = set_out(run)
         if start is not None:
             run.offer(to_assignment(groups_of(instance, start), len(instance.orders)))
             if instance.has_deadlines and not walk_faults(instance, start):
                 run.offer_plan(start)
-        if shifts:
+        if shifts and (in_time or instance.has_deadlines):
             shifts.solve(run, method.solve)
-        else:
+        elif in_time:
             method.solve(run)
         return finish(run, start)

@@ -14,6 +14,7 @@ import numpy as np
 from jobprp_milp.errors import InputError, TooLargeError, some
 from jobprp_milp.problem.loads import MAX_TOTAL_LOAD, Loads, whole_loads
 from jobprp_milp.problem.orders import Order
+from jobprp_milp.problem.stops import Stops, find_stops
 from jobprp_milp.problem.timing import Costs, Timing, time_costs, whole_timing
 from jobprp_milp.problem.validation import due_faults, limit_faults, time_faults
 from jobprp_milp.source import Source
@@ -77,6 +78,11 @@ class Instance:
     def place_names(self) -> dict[int, str]:
         """The layout's own name for each of `places`."""
         return {place: self.layout.place_name(place) for place in self.places}
+
+    @cached_property
+    def stops(self) -> Stops:
+        """The places and their names as arrays, and which of them each order needs."""
+        return find_stops(self.orders, self.place_names)
 
     @cached_property
     def loads(self) -> Loads:

@@ -4,7 +4,9 @@ An order is a bit set of locations and a batch is the OR of its orders. A layout
 function from bit set to tour length. A plan is an *assignment*: the batch number of each order.
 """
 
+import itertools
 from collections.abc import Callable, Iterable
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -27,6 +29,9 @@ _ONE = types.int64(_WORDS, _NUMBERS)
 #: `base | table[rows[i]]` for each `i < count`, and returns 0. None of these sets is empty.
 _MANY = types.int64(_WORDS, _WORDS, types.int64, _NUMBERS, types.int64, _NUMBERS, _NUMBERS)
 _GROUPS_AT_ONCE = 32
+#: With tables of more numbers than this, a tour is slow enough to be worth remembering.
+_SLOW_TABLES = 20_000
+_serials = itertools.count()
 
 
 class BatchCost(NamedTuple):
@@ -38,6 +43,7 @@ class BatchCost(NamedTuple):
     one: int
     many: int  # 0 where the layout has no faster way than calling `one` repeatedly
     data: Ints  # the layout's tables; the functions may also use it as scratch space or memory
+    serial: int  # tells it from all others in the process
 
 
 def batch_cost(
@@ -48,6 +54,7 @@ def batch_cost(
         c_function(one, _ONE).address,
         c_function(many, _MANY).address if many else 0,
         np.ascontiguousarray(data, dtype=np.int64),
+        next(_serials),
     )
 
 
@@ -187,9 +194,20 @@ def group_costs(problem: Problem, members: Ints, starts: Ints) -> Ints:
 
 
 def single_costs(problem: Problem) -> Ints:
-    """The tour length of each order on its own."""
+    """The tour length of each order on its own. Many ask for it, so slow ones are remembered."""
     count = len(problem.weights)
-    return group_costs(problem, np.arange(count), np.arange(count + 1))
+    if len(problem.cost.data) <= _SLOW_TABLES:
+        return group_costs(problem, np.arange(count), np.arange(count + 1))
+    known, keys = _known_singles(problem.cost.serial), [row.tobytes() for row in problem.bits]
+    new = np.flatnonzero([key not in known for key in keys])
+    lengths = group_costs(problem._replace(rate=1, setup=0), new, np.arange(len(new) + 1))
+    known.update(zip((keys[row] for row in new.tolist()), lengths.tolist(), strict=True))
+    return problem.rate * np.array([known[key] for key in keys], np.int64) + problem.setup
+
+
+@lru_cache(maxsize=4)
+def _known_singles(_serial: int) -> dict[bytes, int]:
+    return {}
 
 
 def batches_of(assignment: Ints) -> tuple[Ints, Ints]:

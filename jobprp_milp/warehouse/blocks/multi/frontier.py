@@ -6,7 +6,8 @@ to know of a partial tour is its *frontier*: the degree of each junction of the 
 which of them are connected. The depot is one more vertex, with exactly two edges to aisle heads.
 """
 
-from collections.abc import Iterable, Iterator
+import logging
+from collections.abc import Iterator
 from functools import cache, lru_cache
 from itertools import product
 from typing import NamedTuple
@@ -21,6 +22,8 @@ UNUSED, ODD, EVEN = range(3)
 VISIT, LINK, LAST_LINK, CROSS = range(4)
 #: The ways to visit one block of an aisle. `FROM_BOTH` leaves out the largest gap between picks.
 SKIP, FROM_FRONT, FROM_REAR, FROM_BOTH, THROUGH, TWICE = WAYS = range(6)
+#: From this many cross-aisles on, the states are so many that the user is told of the wait.
+_SLOW_WIDTH = 6
 
 
 class State(NamedTuple):
@@ -65,6 +68,10 @@ def sweep(grid: Grid) -> Sweep:
 
 @lru_cache(maxsize=16)
 def _sweep(aisles: int, crossings: int, depot_cross: int, heads: tuple[int, ...]) -> Sweep:
+    if crossings + (len(heads) > 1) >= _SLOW_WIDTH:
+        logging.getLogger(__name__).info(
+            "Preparing the router for this layout takes a few seconds, before the clock starts."
+        )
     # Most aisles see the same sets of states, so each is worked out once.
     forward, backward = cache(_forward), cache(_backward)
     nothing = (0,) * crossings
@@ -80,7 +87,8 @@ def _sweep(aisles: int, crossings: int, depot_cross: int, heads: tuple[int, ...]
     for steps, layers in reversed(plans):
         stages, live = backward(steps, layers, live)
         result.append(stages)
-    _transitions.cache_clear()
+    for helper in _transitions, _join, _renumber:
+        helper.cache_clear()
     return tuple(reversed(result))
 
 
@@ -152,11 +160,12 @@ def _crossings(state: State) -> Iterator[tuple[int, State]]:
     for edges in product(*choices):
         degrees = (*edges, depot)
         parts = [part if degree else 0 for part, degree in zip(state.parts, degrees, strict=True)]
-        after = State(degrees, _renumber(parts))
+        after = State(degrees, _renumber(tuple(parts)))
         if max(after.parts) == max(state.parts) or (after.closed and max(state.parts) == 1):
             yield sum(edges), after
 
 
+@cache
 def _join(state: State, one: int, other: int, edges: int) -> State:
     """Add one or two edges between two vertices. Two from a vertex to itself are a spur."""
     degrees, parts = list(state.degrees), list(state.parts)
@@ -166,9 +175,10 @@ def _join(state: State, one: int, other: int, edges: int) -> State:
         degrees[vertex], parts[vertex] = ODD if (degrees[vertex] + edges) % 2 else EVEN, fresh
     if degrees[-1] == EVEN:
         parts[-1] = 0  # The depot has both its edges, and leaves the frontier.
-    return State(tuple(degrees), _renumber(parts))
+    return State(tuple(degrees), _renumber(tuple(parts)))
 
 
-def _renumber(parts: Iterable[int]) -> tuple[int, ...]:
+@cache
+def _renumber(parts: tuple[int, ...]) -> tuple[int, ...]:
     numbers = {0: 0}
     return tuple(numbers.setdefault(part, len(numbers)) for part in parts)

@@ -1,0 +1,19 @@
+"""Checks a plan against an instance: its batches, its walks along their stops, and its times."""
+
+from jobprp_milp.checking.batches import grouping_faults, groups_of
+from jobprp_milp.checking.times import late_faults, time_faults
+from jobprp_milp.checking.walks import walk_faults
+from jobprp_milp.plan import Plan
+from jobprp_milp.problem import Instance
+
+__all__ = ["check", "grouping_faults", "groups_of", "plan_faults", "walk_faults"]
+
+
+def check(instance: Instance, plan: Plan) -> list[str]:
+    """Everything that is wrong with `plan`; empty if it holds. Late orders come first."""
+    return late_faults(instance, plan) + plan_faults(instance, plan)
+
+
+def plan_faults(instance: Instance, plan: Plan) -> list[str]:
+    """Like `check`, but for the deadlines."""
+    return walk_faults(instance, plan) or time_faults(instance, plan)
