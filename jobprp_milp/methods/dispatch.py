@@ -37,10 +37,10 @@ def solve(
             f"{len(instance.orders):,} orders are over the limit of {MAX_ORDERS:,} for one run. "
             "Split them into waves, for example with --by."
         )
-    method = import_module(f"jobprp_milp.methods.{settings.method}")
     shifts = import_module("jobprp_milp.methods.deadlines") if instance.crew else None
     if shifts:
         shifts.prepare(instance, settings)
+    method = import_module(f"jobprp_milp.methods.{settings.method}")
     method.prepare(instance, settings)
     compile_shared(instance)
 

@@ -15,7 +15,7 @@ from jobprp_milp.errors import InputError, TooLargeError, some
 from jobprp_milp.problem.loads import MAX_TOTAL_LOAD, Loads, whole_loads
 from jobprp_milp.problem.orders import Order
 from jobprp_milp.problem.stops import Stops, find_stops
-from jobprp_milp.problem.timing import Costs, Timing, time_costs, whole_timing
+from jobprp_milp.problem.timing import NEVER, Costs, Timing, time_costs, whole_timing
 from jobprp_milp.problem.validation import due_faults, limit_faults, time_faults
 from jobprp_milp.source import Source
 from jobprp_milp.warehouse.layout import ROUTINGS, Layout
@@ -172,6 +172,8 @@ class Instance:
             due_faults(self.orders, self.speed),
         ):
             raise self._error(fault)
+        if self.timing and self.timing.ticks(0, self.line_count, len(self.orders)) > NEVER // 4:
+            raise TooLargeError("the times are too long for this speed. Check their units.")
         for name in self.limits:
             if sum(order.loads[name] for order in self.orders) > MAX_TOTAL_LOAD:
                 raise TooLargeError(f"the {name} is over {MAX_TOTAL_LOAD:g}. Use a larger unit.")

@@ -7,7 +7,6 @@ from jobprp_milp.problem.orders import Order
 from jobprp_milp.problem.timing import OBJECTIVES
 
 MAX_PICKERS = 10_000
-#: With these, the ticks of any plan fit 64-bit integers.
 SLOWEST, FASTEST, MAX_SECONDS = 1e-4, 1e6, 1e6
 
 

@@ -198,7 +198,8 @@ def single_costs(problem: Problem) -> Ints:
     count = len(problem.weights)
     if len(problem.cost.data) <= _SLOW_TABLES:
         return group_costs(problem, np.arange(count), np.arange(count + 1))
-    known, keys = _known_singles(problem.cost.serial), [row.tobytes() for row in problem.bits]
+    known = _known_singles(problem.cost.one, problem.cost.many, problem.cost.serial)
+    keys = [row.tobytes() for row in problem.bits]
     new = np.flatnonzero([key not in known for key in keys])
     lengths = group_costs(problem._replace(rate=1, setup=0), new, np.arange(len(new) + 1))
     known.update(zip((keys[row] for row in new.tolist()), lengths.tolist(), strict=True))
@@ -206,7 +207,7 @@ def single_costs(problem: Problem) -> Ints:
 
 
 @lru_cache(maxsize=4)
-def _known_singles(_serial: int) -> dict[bytes, int]:
+def _known_singles(*_cost: int) -> dict[bytes, int]:
     return {}
 
 
