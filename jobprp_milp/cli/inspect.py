@@ -8,7 +8,7 @@ import typer
 from jobprp_milp.cli.options import READING, Given, input_files, with_options
 from jobprp_milp.cli.paths import check_output
 from jobprp_milp.cli.solve import By, File
-from jobprp_milp.console import printable, say
+from jobprp_milp.console import printable, say, show
 from jobprp_milp.errors import InputError
 
 if TYPE_CHECKING:
@@ -45,7 +45,7 @@ def inspect(
         check_replaceable(save)
     found = survey(file, by, reading)
     try:
-        print(printable(as_text(sections_of(found))), flush=True)
+        show(printable(as_text(sections_of(found))))
     finally:
         # Whoever reads the text may have closed the pipe, and still wants the files.
         if save:

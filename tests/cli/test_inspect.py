@@ -72,6 +72,7 @@ def test_saved_options_serve_other_commands_from_any_folder(run, monkeypatch):
     assert [wave["wave"] for wave in plan["waves"]] == ["Mo", "Tu"]
     assert "holds" in run("check", *given, "p.json").out
     assert "limit of 5 on Vol" in run("solve", *given, "--limit", "Vol=5", status=2).err
+    assert "this is an input" in run("solve", *given, "--out", "stock.csv", status=2).err
     waves = jp.read_waves("../lines.csv", "Day", config="day.toml", aisles=2, cells=20)
     assert (loads(waves["Mo"]), waves["Mo"].layout.place_count) == ({"a": 4}, 40)
 

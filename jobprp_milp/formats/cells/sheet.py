@@ -29,6 +29,7 @@ class Sheet(NamedTuple):
     decimal: str = "."  # the mark that goes with the separator: `usual` for `decimal_mark`
     hidden: frozenset[int] = frozenset()  # the numbers of rows that a spreadsheet does not show
     filtered: bool = False  # whether it has a filter, which may be what hides them
+    all_text: bool = False  # whether no cell is a `Stored` number
     values_only: bool = False  # whether formats, errors and hidden rows are out of our sight
 
 
@@ -47,7 +48,7 @@ def text_sheet(decoded: Decoded, path: FilePath) -> Sheet:
     else:
         separator = _separator(list(islice(filter(str.strip, lines), SAMPLE_LINES)))
     rows = chain.from_iterable(_chunks(lines, separator, path))
-    return Sheet(str(path), rows, _USUAL_DECIMAL.get(separator, "."))
+    return Sheet(str(path), rows, _USUAL_DECIMAL.get(separator, "."), all_text=True)
 
 
 def _separator(lines: list[str]) -> str:

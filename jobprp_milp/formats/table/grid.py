@@ -24,6 +24,7 @@ class Grid:
         self.numbers: list[int] = []  # of the rows, as the user sees them
         self.faults: dict[int, str] = {}
         self._chunks: list[tuple[int, list[str | Sequence[str]]]] = []
+        self._all_text = sheet.all_text
         rows = iter(rows)
         while chunk := list(islice(rows, _ROWS_AT_ONCE)):
             self._add(*zip(*chunk, strict=True))
@@ -51,7 +52,9 @@ class Grid:
                     )
             rows = [cells[:width] for cells in rows]
         self.numbers += numbers
-        self._chunks.append((len(rows), list(map(_packed, zip_longest(*rows, fillvalue="")))))
+        columns = zip_longest(*rows, fillvalue="")
+        packed = map("\0".join if self._all_text else _packed, columns)  # Text files have no NUL.
+        self._chunks.append((len(rows), list(packed)))
         if len(self.numbers) > MAX_ROWS:
             raise TooLargeError(f"{self.name}: over the limit of {MAX_ROWS:,} rows. Split it.")
 

@@ -27,6 +27,7 @@ from jobprp_milp.formats.table.places.finding import find_places, location_names
 from jobprp_milp.formats.table.sheets import gather
 from jobprp_milp.problem import Line, Order
 
+_MARKED = re.compile("[.,]")
 _ROUNDED_ID = re.compile(r"\d[.,]\d+[Ee]\+\d\d")
 _DAY_FORMATS = ("%m/%d/%Y", "%d/%m/%Y", "%d.%m.%Y", "%d-%m-%Y", "%d.%m.%y")
 #: By wave and by order, the lines.
@@ -79,9 +80,7 @@ def _check_keys(body: Body) -> None:
     ids = body.use(body.roles["order"], "order")
     distinct, wrong = set(ids), {"": "the order is empty. Fill it in."}
     wrong |= {error: _failure("the order", error) for error in ERRORS & distinct}
-    for name in distinct:
-        if "." not in name and "," not in name:
-            continue
+    for name in filter(_MARKED.search, distinct):
         if _ROUNDED_ID.fullmatch(name):
             wrong[name] = f"a spreadsheet has rounded the order {shown(name)}. Export ids as text."
         elif tidy(name) != name and tidy(name) in distinct:
