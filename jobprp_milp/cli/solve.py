@@ -64,8 +64,10 @@ def solve(
     _list_what_is_skipped(waves)
     results = _solve_waves(waves, settings, starts)
     outcome = results[""] if by is None else results
-    files = [partial(_write, outcome, path) for path in out or []]
-    _each_on_its_own([partial(_print, outcome, as_json), *files])
+    # The plan is saved first: the summary may have to compile, or wait for a pager.
+    plans = [partial(_write, outcome, path) for path in out or [] if path.suffix == ".json"]
+    others = [partial(_write, outcome, path) for path in out or [] if path.suffix != ".json"]
+    _each_on_its_own([*plans, partial(_print, outcome, as_json), *others])
 
 
 def read_input(file: Path, by: str | None, reading: Given) -> dict[str, "Instance"]:

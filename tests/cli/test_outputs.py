@@ -48,10 +48,10 @@ def test_neither_a_closed_pipe_nor_a_full_disk_loses_another_output(run, tmp_pat
     os.close(pipe)
     assert done.returncode == 2
     assert [line.split(" cannot be written")[0] for line in done.stderr.splitlines()] == [
+        "Wrote p.json",
         "error: standard output",
         "error: p.xlsx:",
         "error: p.html:",
-        "Wrote p.json",
         "Wrote p.csv",
     ]
     assert sorted(file.name for file in tmp_path.iterdir()) == ["first.xlsx", "p.csv", "p.json"]
