@@ -10,7 +10,7 @@ import pytest
 from support import BENCHMARKS, ROOT, needs_benchmarks
 
 import jobprp_milp as jp
-from jobprp_milp.cli import main, options, progress
+from jobprp_milp.cli import options, progress
 from jobprp_milp.engine.compiling import compile_notice
 from jobprp_milp.formats.options import ReadOptions
 from jobprp_milp.methods import dispatch as solving
@@ -21,17 +21,8 @@ TABLE = ["days.csv", "--aisles", "2", "--cells", "3", "--capacity", "5", "--over
 
 
 @pytest.fixture
-def run(capsys, tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
+def run(run, tmp_path):
     (tmp_path / "days.csv").write_text(DAYS)
-
-    def run(*words, status=0):
-        with pytest.raises(SystemExit) as stop:
-            main(words)
-        output = capsys.readouterr()
-        assert stop.value.code == status, output
-        return output
-
     return run
 
 

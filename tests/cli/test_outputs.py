@@ -11,26 +11,11 @@ from report_support import shift_instance
 from support import ROOT
 
 import jobprp_milp as jp
-from jobprp_milp.cli import main
 from jobprp_milp.cli.paths import expanded
 from jobprp_milp.files import write_text
 
 SOLVE = "solve", str(ROOT / "instances" / "thesis-example.json"), "--method", "fifo"
 on_unix = pytest.mark.skipif(os.name != "posix", reason="needs links, modes and named pipes")
-
-
-@pytest.fixture
-def run(capsys, tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-
-    def run(*words, status=0):
-        with pytest.raises(SystemExit) as stop:
-            main(words)
-        output = capsys.readouterr()
-        assert stop.value.code == status, output
-        return output
-
-    return run
 
 
 @on_unix

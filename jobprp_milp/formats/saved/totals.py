@@ -28,19 +28,14 @@ class Totals(NamedTuple):
     source: Source
 
     @property
-    def value(self) -> float:
-        """The distance or the time, whichever is the objective."""
-        return (self.time or 0) if self.objective == "time" else self.distance
-
-    @property
     def bound(self) -> float:
-        """The bound on `value`."""
+        """The bound on the objective."""
         return (self.time_bound or 0) if self.objective == "time" else self.lower_bound
 
     @property
     def gap(self) -> float:
-        """(value - bound) / value."""
-        return relative_gap(self.value, self.bound)
+        """The gap in the objective, which is named as its field is."""
+        return relative_gap(getattr(self, self.objective), self.bound)
 
 
 def totals_of(results: Sequence[Result]) -> Totals:
