@@ -5,6 +5,9 @@ from typing import NamedTuple
 
 from metaheuristic.kernel.compiled import Ints, inlined, kernel
 
+#: A batch is swapped only with those this near it in the sequence: others rarely meet its due time.
+_NEARBY = 40
+
 
 class Packing(NamedTuple):
     """Batches and their pickers."""
@@ -86,10 +89,11 @@ def level(packing: Packing, steps: int) -> None:
     while improved:
         improved = False
         for batch in range(len(times) - 1, -1, -1):
-            # The numbers beyond the batches stand for nothing in return, from each picker.
-            for other in range(len(times) + len(busy)):
-                swap = other < len(times)
-                source, target = pickers[batch], pickers[other] if swap else other - len(times)
+            # The numbers before the nearby batches stand for nothing in return, from each picker.
+            first = max(batch - _NEARBY, 0)
+            for other in range(first - len(busy), min(batch + _NEARBY, len(times))):
+                swap = other >= first
+                source, target = pickers[batch], pickers[other] if swap else first - 1 - other
                 moved = times[batch] - (times[other] if swap else 0)
                 if 0 < moved < busy[source] - busy[target]:
                     steps -= len(times)

@@ -45,7 +45,8 @@ def one_picker(batches: Ints, dues: Ints, labels: Labels, alone: Ints, start: in
         if steps > _STEPS or first[orders] + len(dues) + 1 > len(rows):
             return orders
         count = first[orders]
-        batch = orders & -orders if _parts_possible(alone, orders) else 0
+        last = _may_come_last(labels, dues, orders)
+        batch = last & -last
         while batch:
             possible, rest = batches[batch, COST] < IMPOSSIBLE, orders ^ batch
             for before in range(first[rest], first[rest + 1] if possible else 0):
@@ -53,7 +54,7 @@ def one_picker(batches: Ints, dues: Ints, labels: Labels, alone: Ints, start: in
                 if end <= dues[trailing_zeros(np.uint64(batch))]:
                     label = rows[before, COST] + batches[batch, COST], end, batch, before
                     count = _add_label(rows, first[orders], count, label)
-            batch, steps = _following(batch, orders, possible), steps + 1
+            batch, steps = _following(batch, last, possible), steps + 1
         first[orders + 1] = count
         for row in range(first[orders], count):
             if rows[row, COST] < alone[orders, COST]:
@@ -62,14 +63,17 @@ def one_picker(batches: Ints, dues: Ints, labels: Labels, alone: Ints, start: in
 
 
 @inlined
-def _parts_possible(table: Ints, orders: int) -> bool:
-    """Whether the set can be done without any one of its orders."""
-    rest = orders
+def _may_come_last(labels: Labels, dues: Ints, orders: int) -> int:
+    """The orders that are not due before the set, less any one of its orders, can be done."""
+    rest, soonest = orders, 0
     while rest:
-        if table[orders ^ (rest & -rest), COST] >= IMPOSSIBLE:
-            return False
-        rest &= rest - 1
-    return True
+        part, end = orders ^ (rest & -rest), IMPOSSIBLE + 1
+        for row in range(labels.first[part], labels.first[part + 1]):
+            end = min(end, labels.rows[row, END])
+        rest, soonest = rest & (rest - 1), max(soonest, end)
+    while orders and dues[trailing_zeros(np.uint64(orders))] < soonest:
+        orders &= orders - 1
+    return orders
 
 
 @inlined

@@ -62,11 +62,9 @@ def _around(run: DeadlineRun, free_method: Callable[[Run], None]) -> None:
     annealing.hint = _without_deadlines(run, free_method).best
     if run.should_stop():
         return
-    if run.settings.method != "search" and _is_small(run):
-        _anneal(run, annealing, _FIRST_SHARE, _short(run))
-        if enumerate_rotas(run):
-            _anneal(run, annealing, 1.0, _short(run) ** 2)  # Late orders may ride with others.
-            return
+    if run.settings.method != "search" and _is_small(run) and enumerate_rotas(run):
+        _anneal(run, annealing, 1.0, _short(run) ** 2)  # Late orders may ride with others.
+        return
     endless = run.settings.iterations is None and run.remaining < math.inf
     _anneal(run, annealing, 1.0, math.inf if endless else _long(run))
 
