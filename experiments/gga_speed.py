@@ -1,4 +1,4 @@
-"""The GGA's time beside that of its authors' C++ program, with the same parameters."""
+"""The GGA's time, and the one comparison with its authors' C++ program on one machine."""
 
 from pathlib import Path
 from statistics import fmean
@@ -8,6 +8,18 @@ from harness import common
 import jobprp_milp as jp
 
 SEEDS = range(1, 11)
+SMALL, LARGE = (
+    f"thesis/{name}-0.ord"
+    for name in ("abc1/reduced_warehouse_29s-40-30", "ran1/reduced_warehouse_72s-100-75")
+)
+ROWS = [{"file": SMALL, "flags": "--first 10 --capacity 30"}, {"file": SMALL}, {"file": LARGE}]
+#: A ratio holds only between times from one machine, so none is made with the times of this run.
+COMPARISON = (
+    "Both programs were once timed in one run on one idle machine, with the same parameters. On "
+    "abc1/29s-40-30, the C++ program of Lorenci & Ravelo, built with -O3, took 34.4 s and ours "
+    "0.060 s: about 570 times as fast. This script does not repeat that, and the table's times are "
+    "from another run."
+)
 
 
 def measure(data: Path, row: common.Row) -> dict[str, str]:
@@ -18,9 +30,7 @@ def measure(data: Path, row: common.Row) -> dict[str, str]:
     return {
         "instance": common.short_name(row["file"]),
         "orders": str(len(instance.orders)),
-        "C++ (s)": row["seconds"],
-        "ours (s)": f"{seconds:.3f}",
-        "times as fast": f"{float(row['seconds']) / seconds:.0f}",
+        "seconds": f"{seconds:.3f}",
     }
 
 
@@ -30,9 +40,9 @@ def main() -> None:
         "gga_speed",
         "The GGA's speed",
         "A population of 340, 240 parents and 500 generations on one core; the mean of "
-        f"{len(SEEDS)} seeds. The C++ program of Lorenci & Ravelo was built with -O3 and timed "
-        "separately, on one core of the same kind of machine.",
-        common.markdown_table([measure(data, row) for row in common.published("gga-cpp.csv")]),
+        f"{len(SEEDS)} seeds.",
+        common.markdown_table([measure(data, row) for row in ROWS]),
+        COMPARISON,
     )
 
 

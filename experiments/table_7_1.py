@@ -1,6 +1,5 @@
 """Table 7.1 of the thesis: Model 1, plain and strengthened, the GGA, and the proven optimum."""
 
-from collections.abc import Sequence
 from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
@@ -22,24 +21,19 @@ def partition(instance: jp.Instance, solver: str) -> str:
     return f"{result.distance} ({result.status}, {result.seconds:.2f} s)"
 
 
-def comparison(data: Path, row: common.Row, plain: GapRow, strong: GapRow) -> dict[str, Any]:
+def comparison(data: Path, row: common.Row, both: GapRow) -> dict[str, Any]:
     """One instance's figures beside the thesis's."""
     instance, shorter = common.load(data, row), common.load(data, row, rear_gap=0)
     return {
-        "Instance": plain.instance,
+        "Instance": both.instance,
         "Thesis: bound": row["gurobi_bound_3600s"],
-        "Plain: bound": plain.ilp_bound or "-",
-        "Strengthened: bound": strong.ilp_bound or "-",
+        "Plain: bound": both.ilp_bound or "-",
+        "Strengthened: bound": both.strengthened_bound or "-",
         **{f"Partition on {solver}": partition(instance, solver) for solver in SOLVERS},
-        "GGA": plain.gga_best,
+        "GGA": both.gga_best,
         "GGA, rear gap 0": min(jp.solve(shorter, method="gga", seed=s).distance for s in SEEDS),
         "Thesis: GGA": row["gga_rear_gap_0"],
     }
-
-
-def records(model: str, rows: Sequence[GapRow]) -> list[dict[str, Any]]:
-    """A report's rows for the CSV file."""
-    return [{"model": model, **asdict(row)} for row in rows]
 
 
 def main() -> None:
@@ -54,20 +48,13 @@ def main() -> None:
     instances = [
         replace(common.load(given.data, row), name=common.short_name(row["file"])) for row in rows
     ]
-    plain, strong = (
-        jp.gap_report(instances, solver=given.solver, time_limit=given.time_limit, strengthen=on)
-        for on in (False, True)
-    )
-    figures = zip(rows, plain.rows, strong.rows, strict=True)
-    beside = [comparison(given.data, *parts) for parts in figures]
-    common.write_csv("table_7_1", records("plain", plain.rows) + records("strong", strong.rows))
+    report = jp.gap_report(instances, solver=given.solver, time_limit=given.time_limit)
+    beside = [comparison(given.data, *parts) for parts in zip(rows, report.rows, strict=True)]
+    common.write_csv("table_7_1", [asdict(row) for row in report.rows])
     common.write_report(
         "table_7_1",
         "Table 7.1: the ILP, the GGA and the optimum",
-        "## Model 1",
-        plain.render("markdown").rstrip(),
-        "## Model 1, strengthened",
-        strong.render("markdown").rstrip(),
+        report.render("markdown").rstrip(),
         "## Beside the thesis",
         common.markdown_table(beside),
         "The thesis's figures are from Lorenci (2022); its bounds took an hour of Gurobi each. Its "

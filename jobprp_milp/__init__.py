@@ -24,6 +24,8 @@ if TYPE_CHECKING:
     from jobprp_milp.reports.plots import plot_batch, plot_plan, plot_progress
     from jobprp_milp.reports.writing import write
     from jobprp_milp.settings import Settings
+    from jobprp_milp.solvers.readout import plan_from_model
+    from jobprp_milp.solvers.relaxation import solve_relaxation
     from jobprp_milp.solvers.user_model import solve_model
     from jobprp_milp.studies.gap.report import gap_report
     from jobprp_milp.warehouse import BlockLayout, Depot, MatrixLayout
@@ -35,6 +37,8 @@ _HOMES = {
     "formats": ["read", "read_layout", "read_matrix", "read_plan", "read_waves", "write_instance"],
     "formulations": ["build_model", "build_partition_model"],
     "generator": ["generate"],
+    "solvers.readout": ["plan_from_model"],
+    "solvers.relaxation": ["solve_relaxation"],
     "solvers.user_model": ["solve_model"],
     "plan": ["Batch", "Plan", "Progress", "Result"],
     "problem": ["Instance", "Line", "Order"],
@@ -66,6 +70,7 @@ __all__ = [
     "check",
     "gap_report",
     "generate",
+    "plan_from_model",
     "plot_batch",
     "plot_plan",
     "plot_progress",
@@ -76,6 +81,7 @@ __all__ = [
     "read_waves",
     "solve",
     "solve_model",
+    "solve_relaxation",
     "write",
     "write_instance",
 ]

@@ -2,13 +2,15 @@
 
 import math
 import os
-from dataclasses import dataclass, fields, replace
+from collections.abc import Mapping
+from dataclasses import dataclass, field, fields, replace
 from typing import Any
 
 from jobprp_milp.errors import InputError
 
 METHODS = ("auto", "ilp", "partition", "bpc", "gga", "dp", "search", "fifo", "walks")
 SOLVERS = ("highs", "gurobi")
+_WITH_SOLVER = ("ilp", "partition")
 #: Seconds for the methods that would otherwise go on improving without end.
 DEFAULT_TIME_LIMIT = 10.0
 
@@ -25,6 +27,10 @@ class Settings:
     iterations: int | None = None  # auto, search, walks: a repeatable limit on work, not on time
     memory_limit: float = 4.0  # gigabytes for models, columns and trees
     solver: str = "highs"  # ilp and partition
+    #: ilp and partition: the solver's own options, by its names for them.
+    solver_options: Mapping[str, Any] | None = field(default=None, hash=False)
+    #: ilp and partition: True shows the solver's log on standard error; a path appends it there.
+    log: bool | str | os.PathLike[str] | None = None
     strengthen: bool = False  # ilp
     population: int = 340  # the GGA's POP_SIZE (thesis, section 7.3)
     parents: int = 120  # PARENTS_SIZE
@@ -32,6 +38,8 @@ class Settings:
 
     def __post_init__(self) -> None:
         seconds, threads, iterations = self.time_limit, self.threads, self.iterations
+        options, log = self.solver_options or {}, self.log or False
+        named = isinstance(options, Mapping) and all(isinstance(name, str) for name in options)
         rules = [
             ("method", self.method in METHODS, "one of " + ", ".join(METHODS)),
             ("solver", self.solver in SOLVERS, " or ".join(SOLVERS)),
@@ -44,11 +52,25 @@ class Settings:
             ("population", self.population >= 2, "2 or more"),
             ("parents", 2 <= self.parents <= self.population, "2 up to the population"),
             ("generations", self.generations >= 0, "0 or more"),
+            ("solver_options", named, "a dict of option names and values"),
+            ("log", isinstance(log, bool | str | os.PathLike), "True or a path"),
         ]
         for name, holds, remedy in rules:
             if not holds:
                 flag = name.replace("_", "-")
                 raise InputError(f"--{flag} is {getattr(self, name)!r}. Give {remedy}.")
+        if (options or log) and self.method not in _WITH_SOLVER:
+            flag = "--solver-option" if options else "--log"
+            raise InputError(
+                f"{flag} is for a model's solver, and --method {self.method} has none. "
+                f"Use --method {' or '.join(_WITH_SOLVER)}."
+            )
+        object.__setattr__(self, "solver_options", dict(options) or None)
+        object.__setattr__(self, "log", (log or None) if isinstance(log, bool) else os.fspath(log))
+
+    def for_method(self, method: str, **changes: Any) -> "Settings":
+        """These settings for a side run of another method, without the solver's options and log."""
+        return replace(self, method=method, solver_options=None, log=None, **changes)
 
     @property
     def seconds(self) -> float:
@@ -66,7 +88,7 @@ class Settings:
 
 def with_changes(settings: Settings, changes: dict[str, Any]) -> Settings:
     """`settings` with a user's keywords."""
-    known = [field.name for field in fields(Settings)]
+    known = [each.name for each in fields(Settings)]
     if unknown := sorted(set(changes) - set(known)):
         raise InputError(f"unknown setting {', '.join(unknown)}. Use {', '.join(known)}.")
     return replace(settings, **changes)

@@ -11,6 +11,7 @@ from typing import Annotated, Any
 
 import typer
 
+from jobprp_milp.cli.options.commands import Command, Commands
 from jobprp_milp.cli.options.reading import configured
 from jobprp_milp.console import messages_to_stderr, say
 from jobprp_milp.errors import JobprpError
@@ -46,6 +47,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
 
 def _app(names: Sequence[str]) -> typer.Typer:
     app = typer.Typer(
+        cls=Commands,
         add_completion=False,
         no_args_is_help=True,
         pretty_exceptions_enable=False,
@@ -54,7 +56,9 @@ def _app(names: Sequence[str]) -> typer.Typer:
     app.callback()(_root)
     for name in names:
         command = _heeding_config(getattr(import_module(f"{__name__}.{name}"), name))
-        app.command(name)(_noticing_compilation(command) if name in _COMPILING else command)
+        app.command(name, cls=Command)(
+            _noticing_compilation(command) if name in _COMPILING else command
+        )
     return app
 
 

@@ -15,7 +15,7 @@ from jobprp_milp.settings import METHODS, Settings
 if TYPE_CHECKING:
     from jobprp_milp.studies.campaign.folder import Row
 
-_SOLVING = without(SOLVING, "method") | {
+_SOLVING = without(SOLVING, "method", "log") | {
     "seed": SOLVING["seed"]._replace(help="One seed, in the place of --seeds."),
     "threads": SOLVING["threads"]._replace(help="Threads per run. Default: 1."),
 }
@@ -67,8 +67,8 @@ def bench(
 
     if seeds is not None and "seed" in solving:
         raise InputError("--seed and --seeds both choose the seeds. Give one.")
-    settings = Settings(threads=solving.pop("threads", 1), **solving)
-    methods = [name.strip() for name in ",".join(method or [settings.method]).split(",")]
+    methods = [name.strip() for name in ",".join(method or [Settings.method]).split(",")]
+    settings = Settings(method=methods[0], threads=solving.pop("threads", 1), **solving)
     chosen = [settings.seed] if seeds is None else parse_seeds(seeds)
     campaign = Campaign(files, methods, chosen, settings, reading, best_known, retry_failed)
     try:

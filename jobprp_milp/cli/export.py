@@ -1,11 +1,12 @@
 """`jobprp export`."""
 
+import math
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from jobprp_milp.cli.options import READING, SOLVING, Flag, Given, only, with_options
+from jobprp_milp.cli.options import READING, SOLVING, Flag, Given, input_files, only, with_options
 from jobprp_milp.cli.paths import check_output
 from jobprp_milp.cli.solve import File
 from jobprp_milp.console import say
@@ -16,6 +17,7 @@ from jobprp_milp.settings import Settings
 _SUFFIXES = (".lp", ".mps")
 _MODEL = {
     "method": Flag(str, "NAME", "The model: ilp (default) or partition.", "Solving"),
+    "max_batches": Flag(int, "N", "For partition: only the most promising batches.", "Solving"),
     "no_direction": Flag(bool, None, "For ilp: leave out (4.10).", "Solving"),
     "no_batch_order": Flag(bool, None, "For ilp: leave out (4.11).", "Solving"),
 } | only(SOLVING, "strengthen", "memory_limit")
@@ -34,8 +36,10 @@ def export(
     method = choices.get("method", "ilp")
     if method not in ("ilp", "partition"):
         raise InputError(f"--method {method} has no model to export. Give ilp or partition.")
+    if method == "ilp" and "max_batches" in choices:
+        raise InputError("--max-batches is for --method partition. Give that too.")
     limit = Settings(memory_limit=choices.get("memory_limit", Settings.memory_limit)).memory_limit
-    check_output(out, _SUFFIXES, [file])
+    check_output(out, _SUFFIXES, [file, *input_files(reading)])
     instance = read(file, **reading)
 
     from pyomo.opt import guess_format
@@ -43,7 +47,9 @@ def export(
     from jobprp_milp.formulations import build_model, build_partition_model
 
     if method == "partition":
-        model = build_partition_model(instance, memory_limit=limit)
+        model = build_partition_model(
+            instance, memory_limit=limit, max_batches=choices.get("max_batches")
+        )
     else:
         model = build_model(
             instance,
@@ -56,3 +62,5 @@ def export(
         names = {"symbolic_solver_labels": True}
         model.write(str(temporary), format=guess_format(out.name.lower()), io_options=names)
     say(f"Wrote {out}: {model.nvariables():,} variables, {model.nconstraints():,} rows")
+    if getattr(model, "threshold", math.inf) < math.inf:
+        say(f"A plan with a batch that it lacks is no better than {model.threshold}.")

@@ -11,9 +11,9 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from jobprp_milp.cli.options import READING, SOLVING, Flag, Given, only, with_options
-from jobprp_milp.cli.paths import check_output
-from jobprp_milp.console import printable, say
+from jobprp_milp.cli.options import READING, SOLVING, Flag, Given, input_files, only, with_options
+from jobprp_milp.cli.paths import check_output, expanded
+from jobprp_milp.console import printable, say, show
 from jobprp_milp.studies.campaign.bench import parse_seeds
 
 if TYPE_CHECKING:
@@ -25,7 +25,10 @@ _SOLVING = {
     "time_limit": Flag(float, "S", "Seconds for each ILP, with building. Default: 10.", "Solving"),
     "seeds": Flag(str, "LIST", "The GGA's seeds. Default: 1-30.", "Solving", convert=parse_seeds),
     "cold": Flag(bool, None, "Give the ILP no start, as in the thesis.", "Solving"),
-} | only(SOLVING, "strengthen", "threads", "memory_limit", "population", "parents", "generations")
+    "strengthen": Flag(bool, None, "Leave out the plain Model 1.", "Solving"),
+}
+_SOLVING |= only(SOLVING, "solver_options", "log", "threads", "memory_limit")
+_SOLVING |= only(SOLVING, "population", "parents", "generations")
 
 
 @with_options(solving=_SOLVING, reading=READING)
@@ -34,7 +37,9 @@ def gap(
     solving: Given,
     files: Annotated[
         list[Path] | None,
-        typer.Argument(metavar="[FILE]...", help="Default: four examples of 10 orders."),
+        typer.Argument(
+            metavar="[FILE]...", callback=expanded, help="Default: four examples of 10 orders."
+        ),
     ] = None,
     form: Annotated[
         str,
@@ -43,16 +48,20 @@ def gap(
     as_json: Annotated[bool, typer.Option("--json", help="The same as --format json.")] = False,
     out: Annotated[
         list[Path] | None,
-        typer.Option(metavar="PATH", help="Write .txt, .md, .csv, .json, .tex. May be repeated."),
+        typer.Option(
+            metavar="PATH",
+            help="Write a table (.txt, .md, .csv, .json, .tex), a plot of the bounds over time "
+            "(.png, .svg), or both (.html). May be repeated.",
+        ),
     ] = None,
 ) -> None:
-    """Compare the thesis's ILP, its GGA and the proven optimum, as its Table 7.1 does."""
+    """Compare the thesis's ILP, the strengthened model, the GGA and the proven optimum."""
     from jobprp_milp.studies.gap import rendering as gap_formats
 
     form = "json" if as_json else gap_formats.checked(form)
-    inputs = [*(files or []), reading.get("layout"), reading.get("matrix")]
+    inputs = [*(files or []), *input_files(reading)]
     for path in out or []:
-        check_output(path, list(gap_formats.FORMS), inputs)
+        check_output(path, [*gap_formats.FORMS, *gap_formats.PICTURES], inputs)
     instances = _read(files, reading)
 
     from jobprp_milp.studies.gap.report import gap_report
@@ -60,13 +69,13 @@ def gap(
     warm_start = not solving.pop("cold", False)
     with _status() as tell:
         report = gap_report(instances, warm_start=warm_start, progress=tell, **solving)
-    width = shutil.get_terminal_size().columns if sys.stdout.isatty() else None
-    print(printable(report.render(form, width)), end="", flush=True)
+    width = (
+        min(shutil.get_terminal_size().columns, gap_formats.WIDTH) if sys.stdout.isatty() else None
+    )
+    show(printable(report.render(form, width)), end="")
     for path in out or []:
         report.write(path)
         say(f"Wrote {path}")
-    if not report.settings.strengthen and any(row.ilp_gap for row in report.rows):
-        say("Model 1's bounds are weak. Add --strengthen for the improved model.")
     if not report.complete:
         raise typer.Exit(_INTERRUPTED)
 
@@ -97,13 +106,12 @@ def _status() -> Iterator[Callable[[str], None]]:
         with Console(stderr=True).status("preparing") as status:
             yield lambda line: status.update(Text(printable(line)))
         return
-    shown = ""
+    shown: set[str] = set()
 
     def log(line: str) -> None:
-        nonlocal shown
         instance, _, detail = line.rpartition(": ")
-        if (stage := f"{instance}: {detail.split(',')[0]}") != shown:
-            shown = stage
+        if (stage := f"{instance}: {detail.split(',')[0]}") not in shown:
+            shown.add(stage)
             say(stage)
 
     yield log

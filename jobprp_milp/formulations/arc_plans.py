@@ -1,16 +1,18 @@
 """Plans as values of x, z and u, and back."""
 
+import math
 from collections.abc import Sequence
 from itertools import pairwise
 from typing import Any
 
 import numpy as np
 
+from jobprp_milp.formulations.arc_variables import arc_costs
 from jobprp_milp.formulations.base import Formulation, Trip, Values
 from jobprp_milp.formulations.outline import DEPOT, Outline
 from jobprp_milp.warehouse.layout import Tour
 from jobprp_milp.warehouse.matrix.costs import tour_step
-from metaheuristic.kernel.compiled import Floats, Ints
+from metaheuristic.kernel.compiled import Ints
 
 
 class ArcFormulation(Formulation):
@@ -18,6 +20,7 @@ class ArcFormulation(Formulation):
 
     method = "ilp"
     variables = ("x", "z", "u")
+    walks = ("z", "u")
     lazy = ("no_subtours_4_9",)
     bulky = (
         *("enter_if_needed_4_3", "leave_if_needed_4_4", "enter_once_4_5", "leave_once_4_6"),
@@ -57,12 +60,12 @@ class ArcFormulation(Formulation):
             orders.setdefault(b, []).append(o)
         return orders
 
-    def lengths(self) -> tuple[str, Floats]:
+    def costs(self) -> tuple[str, Ints]:
+        costs = arc_costs(self.instance, self._distances)
         by_batch = [
-            self._distances[np.ix_(scope.addresses, scope.addresses)][scope.linked]
-            for scope in self._scopes
+            costs[np.ix_(scope.addresses, scope.addresses)][scope.linked] for scope in self._scopes
         ]
-        return "z", np.concatenate(by_batch) / self.instance.layout.scale
+        return "z", np.concatenate(by_batch)
 
     def trips(self, values: Values) -> list[Trip] | None:
         successor = {(i, b): j for i, j, b in values["z"]}
@@ -79,4 +82,5 @@ class ArcFormulation(Formulation):
         return trips
 
     def step(self) -> int:
-        return tour_step(self._distances)
+        costs = self.instance.costs
+        return math.gcd(costs.rate * tour_step(self._distances), costs.setup)

@@ -3,12 +3,14 @@
 from collections import defaultdict
 from typing import Any, NamedTuple
 
+import numpy as np
 import pyomo.environ as pyo
-from pyomo.core.expr import MonomialTermExpression
+from pyomo.core.expr import LinearExpression, MonomialTermExpression
 
-from jobprp_milp.formulations.base import Checkpoint, add_variables
-from jobprp_milp.formulations.outline import Outline
-from metaheuristic.kernel.compiled import Ints
+from jobprp_milp.formulations.base import Checkpoint, add_measures, add_variables, coefficients
+from jobprp_milp.formulations.outline import DEPOT, Outline
+from jobprp_milp.problem import Instance
+from metaheuristic.kernel.compiled import Floats, Ints
 
 
 class Variables(NamedTuple):
@@ -19,7 +21,14 @@ class Variables(NamedTuple):
     u: dict[tuple[int, int], Any]
     into: dict[tuple[int, int], list[Any]]  # by address and batch: the z that end there
     out_of: dict[tuple[int, int], list[Any]]  # and those that start there
-    lengths: list[list[Any]]  # by batch: the terms δ(i, j) z[i, j, b]
+    costs: list[list[Any]]  # by batch: the objective's terms, for distance δ(i, j) z[i, j, b]
+
+
+def arc_costs(instance: Instance, distances: Ints) -> Ints:
+    """The whole cost of each arc. A batch pays for its set-up as it leaves the depot."""
+    costs = distances * instance.costs.rate
+    costs[DEPOT] += instance.costs.setup
+    return costs
 
 
 def declare_variables(
@@ -41,10 +50,36 @@ def declare_variables(
     u = add_variables(model, "u", model.visits, visits, checkpoint, **ordinal)
 
     parts = Variables(x, z, u, defaultdict(list), defaultdict(list), [[] for _ in scopes])
-    delta = (distances / shape.instance.layout.scale).tolist()
+    costs = coefficients(shape.instance, arc_costs(shape.instance, distances)).tolist()
     for (i, j, b), variable in z.items():
         parts.out_of[i, b].append(variable)
         parts.into[j, b].append(variable)
-        parts.lengths[b].append(MonomialTermExpression((delta[i][j], variable)))
+        parts.costs[b].append(MonomialTermExpression((costs[i][j], variable)))
         checkpoint()
     return parts
+
+
+def declare_measures(model: Any, instance: Instance, parts: Variables, distances: Ints) -> None:
+    """Add what users write their own rows with: `delta`, `length` and `duration`."""
+    delta = distances / instance.layout.scale
+    entries = {(i, j): way for i, row in enumerate(delta.tolist()) for j, way in enumerate(row)}
+    model.delta = pyo.Param(model.addresses, model.addresses, initialize=entries, within=pyo.Reals)
+    lengths = _by_batch(parts, delta) if instance.objective == "time" else parts.costs
+    durations = None
+    if timing := instance.timing:
+        seconds = distances.astype(np.float64) * timing.rate / timing.per_second
+        seconds[DEPOT] += timing.setup / timing.per_second
+        terms = _by_batch(parts, seconds)
+        for (o, b), x in parts.x.items():
+            picks = timing.pick * len(instance.orders[o].lines) / timing.per_second
+            terms[b].append(MonomialTermExpression((picks, x)))
+        durations = map(LinearExpression, terms)
+    add_measures(model, (LinearExpression(each.copy()) for each in lengths), durations)
+
+
+def _by_batch(parts: Variables, weights: Floats) -> list[list[Any]]:
+    terms: list[list[Any]] = [[] for _ in parts.costs]
+    table = weights.tolist()
+    for (i, j, b), z in parts.z.items():
+        terms[b].append(MonomialTermExpression((table[i][j], z)))
+    return terms

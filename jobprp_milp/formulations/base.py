@@ -1,15 +1,17 @@
 """What the models share: how their variables stand for plans, and how their rows are written."""
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any, ClassVar, NamedTuple
 
+import numpy as np
 import pyomo.environ as pyo
 from pyomo.core.expr import LinearExpression, MonomialTermExpression
 
 from jobprp_milp.problem import Instance
 from jobprp_milp.warehouse.layout import Tour
-from metaheuristic.kernel.compiled import Floats
+from metaheuristic.kernel.compiled import Floats, Ints
 
 #: Called often while a model is built. It raises to abandon the model.
 Checkpoint = Callable[[], None]
@@ -27,6 +29,7 @@ class Trip(NamedTuple):
     orders: Sequence[int]
     tour: Tour
     batch: int | None = None  # the model's number for it; None leaves that to the model
+    picker: int | None = None  # from 0, where the model has deadlines
 
 
 class Formulation(ABC):
@@ -34,13 +37,28 @@ class Formulation(ABC):
 
     method: ClassVar[str]
     #: The names of its variables. The first says which orders share a batch.
-    variables: ClassVar[tuple[str, ...]]
+    variables: tuple[str, ...]
+    #: Those of them that describe walks, and those that are not whole numbers.
+    walks: ClassVar[tuple[str, ...]] = ()
+    continuous: ClassVar[tuple[str, ...]] = ()
     #: Constraints that hold for every plan and take long to read, and those that seldom bind.
     bulky: ClassVar[tuple[str, ...]] = ()
     lazy: ClassVar[tuple[str, ...]] = ()
+    #: Where each entry of the first variable is a whole batch: the least cost of a plan with it.
+    floors: Floats | None = None
+    #: Where the model lacks some batches: a plan that uses one has at least this cost.
+    threshold: float = math.inf
+    #: There, too: a good plan that it has the batches of, as groups of order indices.
+    known: Sequence[Sequence[int]] = ()
 
     def __init__(self, instance: Instance) -> None:
         self.instance = instance
+
+    @property
+    def threshold_value(self) -> float:
+        """The threshold as a distance, or in seconds."""
+        finite = self.threshold < math.inf
+        return self.instance.costs.value(int(self.threshold)) if finite else math.inf
 
     @abstractmethod
     def values(self, trips: Sequence[Trip]) -> Values:
@@ -51,8 +69,12 @@ class Formulation(ABC):
         """The orders of each batch of a solution, by the batch's number."""
 
     @abstractmethod
-    def lengths(self) -> tuple[str, Floats]:
-        """The variable that carries distance, and each entry's in the order of their making."""
+    def costs(self) -> tuple[str, Ints]:
+        """The variable that carries cost, and each entry's in the order of their making."""
+
+    def pickers(self, values: Values) -> dict[int, int]:
+        """The picker of each batch that has a deadline, by the batch's number."""
+        return {}
 
     def trips(self, values: Values) -> list[Trip] | None:
         """The solution's own walks; None where the model has none, or they are not tours."""
@@ -60,7 +82,34 @@ class Formulation(ABC):
 
     @abstractmethod
     def step(self) -> int:
-        """A divisor of every solution's distance, in the layout's units."""
+        """A divisor of every solution's cost."""
+
+
+def coefficients(instance: Instance, costs: Ints | Floats | float) -> Floats:
+    """Whole costs as the objective has them: distances, or seconds without the picking."""
+    return np.asarray(costs) * instance.costs.unit / instance.costs.scale
+
+
+def picking(instance: Instance) -> float:
+    """The constant of the objective: seconds that every plan takes."""
+    return instance.costs.constant / instance.costs.scale
+
+
+def add_objective(model: Any, instance: Instance, terms: list[Any]) -> None:
+    """Minimise the sum of `terms`, as `model.distance` or `model.time`."""
+    constant = [picking(instance)] if instance.costs.constant else []
+    objective = pyo.Objective(expr=LinearExpression(terms + constant), doc="The sum over batches")
+    model.add_component(instance.objective, objective)
+
+
+def add_measures(model: Any, lengths: Iterable[Any], durations: Iterable[Any] | None) -> None:
+    """Name each batch's length and seconds, and the totals that are not the objective."""
+    for name, total, parts in [("length", "distance", lengths), ("duration", "time", durations)]:
+        if parts is not None:
+            each = pyo.Expression(model.batches, initialize=dict(enumerate(parts)))
+            model.add_component(name, each)
+            if model.component(total) is None:
+                model.add_component(total, pyo.Expression(expr=pyo.quicksum(each.values())))
 
 
 def weighted_sum(terms: Iterable[tuple[float, Any]]) -> Any:

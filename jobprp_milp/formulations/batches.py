@@ -1,16 +1,19 @@
 """Every feasible batch, its tour length, and the fewest batches that a plan can have."""
 
 import time
-from collections.abc import Callable
-from typing import NamedTuple
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from jobprp_milp.formulations.base import Checkpoint
 from metaheuristic.kernel.compiled import Ints
-from metaheuristic.kernel.problem import Problem, group_costs, least_batches
+from metaheuristic.kernel.problem import Problem, all_loads, group_costs
 
 _SLICE_SECONDS = 0.05
+#: About this many batches are made at a time, before the further limits weed them.
+_CHUNK = 100_000
 
 
 class Batches(NamedTuple):
@@ -33,32 +36,58 @@ class Batches(NamedTuple):
         """The orders of one batch."""
         return self.members[self.starts[batch] : self.starts[batch + 1]].tolist()
 
+    def take(self, chosen: NDArray[np.bool_]) -> "Batches":
+        """Some of the batches."""
+        sizes = np.diff(self.starts)
+        starts = np.concatenate([[0], np.cumsum(sizes[chosen])])
+        return Batches(self.members[np.repeat(chosen, sizes)], starts)
+
+    def sums(self, by_order: NDArray[Any]) -> NDArray[Any]:
+        """The sum over each batch's orders."""
+        return np.add.reduceat(by_order[self.members], self.starts[:-1])
+
+
+def from_levels(levels: Sequence[Ints]) -> Batches:
+    """The batches that are the rows of some tables, each of one size."""
+    sizes = np.repeat([level.shape[1] for level in levels], [len(level) for level in levels])
+    flat = np.concatenate([np.sort(level, axis=1).ravel() for level in levels])
+    return Batches(flat, np.concatenate([[0], np.cumsum(sizes)]))
+
 
 def all_batches(problem: Problem, admit: Callable[[int, int], bool]) -> Batches | None:
-    """All batches, by size. Before each size is allocated, `admit(batches, members)` is asked with
-    the counts that it would lead to; None if it declines."""
+    """All batches, by size. As they grow in number, `admit(batches, members)` is asked with the
+    counts that they will reach at least; None if it declines."""
     lightest_first = np.argsort(problem.weights, kind="stable")
-    weights = problem.weights[lightest_first]
+    weights, further = problem.weights[lightest_first], problem.loads[lightest_first]
     # A batch grows by an order that comes after its last one, up to the last that still fits.
-    level, loads, last = np.empty((1, 0), np.int64), np.zeros(1, np.int64), np.array([-1])
-    levels: list[Ints] = []
+    level, levels = np.empty((1, 0), np.int64), []
     batches = members = 0
     for size in range(1, problem.max_orders + 1):
-        fitting = np.searchsorted(weights, problem.capacity - loads, side="right")
-        children = np.maximum(fitting - last - 1, 0)
-        count = int(children.sum())
-        if not count:
-            break
-        batches, members = batches + count, members + count * size
-        if not admit(batches, members):
+        after = level.max(axis=1, initial=-1) + 1
+        room = problem.capacity - weights[level].sum(axis=1)
+        children = np.maximum(np.searchsorted(weights, room, side="right") - after, 0)
+        certain = 0 if len(problem.limits) else int(children.sum())
+        if not admit(batches + certain, members + certain * size):
             return None
-        parent = np.repeat(np.arange(len(level)), children)
-        last = last[parent] + 1 + np.arange(count) - (np.cumsum(children) - children)[parent]
-        level, loads = np.column_stack([level[parent], last]), loads[parent] + weights[last]
-        levels.append(np.sort(lightest_first[level], axis=1))
-    sizes = np.repeat(np.arange(1, len(levels) + 1), [len(level) for level in levels])
-    flat = np.concatenate([level.ravel() for level in levels])
-    return Batches(flat, np.concatenate([[0], np.cumsum(sizes)]))
+        grown = []
+        ends = np.searchsorted(np.cumsum(children), np.arange(_CHUNK, children.sum(), _CHUNK))
+        for parents in np.split(np.arange(len(level)), ends):
+            made = _extended(level[parents], after[parents], children[parents])
+            grown.append(made[(further[made].sum(axis=1) <= problem.limits).all(axis=1)])
+            batches, members = batches + len(grown[-1]), members + grown[-1].size
+            if not admit(batches, members):
+                return None
+        if not len(level := np.concatenate(grown)):
+            break
+        levels.append(lightest_first[level])
+    return from_levels(levels)
+
+
+def _extended(batches: Ints, after: Ints, counts: Ints) -> Ints:
+    """Each batch with each of `counts` orders from `after` on."""
+    parent = np.repeat(np.arange(len(batches)), counts)
+    added = np.arange(len(parent)) + (after - np.cumsum(counts) + counts)[parent]
+    return np.column_stack([batches[parent], added])
 
 
 def batch_costs(problem: Problem, batches: Batches, checkpoint: Checkpoint) -> Ints:
@@ -78,8 +107,13 @@ def batch_costs(problem: Problem, batches: Batches, checkpoint: Checkpoint) -> I
 
 
 def fewest_batches(problem: Problem) -> int:
-    """Martello and Toth's bin-packing bound L2, or that by the limit on orders if it is higher."""
-    weights, capacity = np.sort(problem.weights), problem.capacity
+    """The highest bin-packing bound of any of the cart's rules."""
+    loads, limits = all_loads(problem)
+    return max(map(_packing_bound, np.sort(loads, axis=0).T, limits.tolist()))
+
+
+def _packing_bound(weights: Ints, capacity: int) -> int:
+    """Martello and Toth's L2, for ascending weights."""
     before = np.concatenate([[0], np.cumsum(weights)])
     small = weights[2 * weights <= capacity]
     # For each threshold: the orders that leave less room than it go alone, those lighter than it
@@ -88,4 +122,5 @@ def fewest_batches(problem: Problem) -> int:
     first = np.searchsorted(weights, thresholds)
     alone = np.searchsorted(weights, capacity - thresholds, side="right")
     carts = len(weights) - alone - (before[first] - before[alone]) // capacity
-    return max(least_batches(problem), len(weights) - len(small), int(carts.max(initial=0)))
+    by_total = -(-int(before[-1]) // capacity)
+    return max(by_total, len(weights) - len(small), int(carts.max(initial=0)))

@@ -9,7 +9,7 @@ from jobprp_milp.errors import InputError
 from jobprp_milp.formulations.batches import Batches, all_batches
 from jobprp_milp.formulations.size import Size, check_memory, too_large
 from jobprp_milp.problem import Instance
-from metaheuristic.kernel.problem import Problem
+from metaheuristic.kernel.problem import Problem, all_loads
 
 DEPOT = 0
 #: Beyond these, even finding out which orders and arcs can share a batch takes too long.
@@ -52,11 +52,16 @@ class Outline(NamedTuple):
 
 
 def outline(instance: Instance, problem: Problem, options: Options, memory_limit: float) -> Outline:
-    """Lay out the ILP, or refuse it: under a routing policy, or from its counted size."""
+    """Lay out the ILP, or refuse it: for a routing policy, deadlines, or its counted size."""
     if instance.routing != "optimal":
         raise InputError(
             f"the ILP chooses each walk freely, arc by arc, so it cannot follow the routing policy "
             f"{instance.routing}. Use --routing optimal, or --method partition or bpc."
+        )
+    if instance.has_deadlines:
+        raise InputError(
+            "the ILP has no pickers, so it cannot keep deadlines. "
+            "Use --method partition, bpc or auto, or leave out the due times."
         )
     options = options._replace(
         direction=options.direction and instance.layout.reversible,
@@ -107,13 +112,13 @@ def _check_extent(instance: Instance, options: Options, memory_limit: float) -> 
 
 def _tight_scope(problem: Problem, needs: NDArray[np.bool_], first: int) -> Scope:
     """The orders, addresses and arcs of the batches whose first order is `first`."""
-    weights, room = problem.weights, problem.capacity - problem.weights[first]
-    later = np.arange(first + 1, len(weights))
-    others = later[(weights[later] <= room) & (problem.max_orders > 1)]
+    loads, limits = all_loads(problem)
+    room, later = limits - loads[first], np.arange(first + 1, len(loads))
+    others = later[(loads[later] <= room).all(axis=1)]
     addresses = np.flatnonzero(needs[first] | needs[others].any(axis=0))
     # Each other order brings the first one's addresses with it; two of them may fit together.
     visits = (needs[others] | needs[first])[:, addresses].astype(np.float32)
-    fit = (weights[others, None] + weights[others] <= room) & (problem.max_orders > 2)
+    fit = (loads[others, None] + loads[others] <= room).all(axis=2)
     np.fill_diagonal(fit, True)
     own = needs[first, addresses]
     linked = (visits.T @ fit.astype(np.float32) @ visits > 0) | np.outer(own, own)
@@ -127,7 +132,8 @@ def _batch_size(
     orders, addresses, arcs = len(scope.orders), len(scope.addresses), int(scope.linked.sum())
     demands = int(needs[scope.orders].sum())
     inner_arcs = arcs - 2 * (addresses - 1)
-    rows = 1 + limits_orders(problem) + 4 * addresses + 2 * demands + inner_arcs + options.direction
+    rules = 1 + limits_orders(problem) + len(problem.limits)
+    rows = rules + 4 * addresses + 2 * demands + inner_arcs + options.direction
     nonzeros = 7 * arcs + 2 * demands * (arcs // addresses + 2)
     if options.strengthen:
         lengths = max(orders - 1, 1) + priced

@@ -14,7 +14,7 @@ from scipy.optimize import linprog
 from scipy.sparse import csc_array
 
 from jobprp_milp.formulations.arc_variables import Variables
-from jobprp_milp.formulations.base import Checkpoint, weighted_sum
+from jobprp_milp.formulations.base import Checkpoint, coefficients, weighted_sum
 from jobprp_milp.formulations.batches import Batches, batch_costs, fewest_batches
 from jobprp_milp.formulations.outline import DEPOT, Outline
 from metaheuristic.kernel.compiled import Floats, Ints
@@ -88,11 +88,8 @@ def _priced_length(
     """
     costs = batch_costs(shape.problem, batches, checkpoint)
     prices = _duals(batches, costs, len(shape.scopes), fewest_batches(shape.problem))
-    firsts = batches.starts[:-1]
     excess = np.full(len(prices), np.inf)
-    np.minimum.at(
-        excess, batches.members[firsts], costs - np.add.reduceat(prices[batches.members], firsts)
-    )
+    np.minimum.at(excess, batches.members[batches.starts[:-1]], costs - batches.sums(prices))
     for b, scope in enumerate(shape.scopes):
         shares = [(b, float(excess[b])), *((o, float(prices[o])) for o in scope.orders)]
         yield b, _length_at_least(shape, parts, b, shares)
@@ -116,7 +113,9 @@ def _duals(batches: Batches, costs: Ints, orders: int, fewest: int) -> Floats:
 def _length_at_least(
     shape: Outline, parts: Variables, b: int, shares: list[tuple[int, float]]
 ) -> Any:
-    """Batch b's length is at least the shares, in the layout's units, of the orders in it."""
-    scale = shape.instance.layout.scale
-    charged = [-share / scale * parts.x[o, b] for o, share in shares if share]
-    return LinearExpression(parts.lengths[b] + charged) >= 0
+    """Batch b's cost is at least the shares, in whole units, of the orders in it."""
+    instance = shape.instance
+    charged = [
+        -float(coefficients(instance, share)) * parts.x[o, b] for o, share in shares if share
+    ]
+    return LinearExpression(parts.costs[b] + charged) >= 0

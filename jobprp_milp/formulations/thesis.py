@@ -14,8 +14,14 @@ from pyomo.core.expr import LinearExpression
 from jobprp_milp.engine.encoding import to_arrays
 from jobprp_milp.formulations import strengthening
 from jobprp_milp.formulations.arc_plans import ArcFormulation
-from jobprp_milp.formulations.arc_variables import Variables, declare_variables
-from jobprp_milp.formulations.base import Checkpoint, add_rows, never_stop, weighted_sum
+from jobprp_milp.formulations.arc_variables import Variables, declare_measures, declare_variables
+from jobprp_milp.formulations.base import (
+    Checkpoint,
+    add_objective,
+    add_rows,
+    never_stop,
+    weighted_sum,
+)
 from jobprp_milp.formulations.outline import DEPOT, Options, Outline, limits_orders, outline
 from jobprp_milp.problem import Instance
 from jobprp_milp.settings import Settings
@@ -38,18 +44,19 @@ def build_model(
     """
     options = Options(strengthen, direction, batch_order)
     relaxed = to_arrays(instance).relaxed
-    return arc_model(outline(instance, relaxed, options, memory_limit), never_stop)
+    return arc_model(outline(instance, relaxed, options, memory_limit), never_stop, measures=True)
 
 
-def arc_model(shape: Outline, checkpoint: Checkpoint) -> pyo.ConcreteModel:
-    """Build the ILP that `shape` lays out."""
+def arc_model(shape: Outline, checkpoint: Checkpoint, measures: bool = False) -> pyo.ConcreteModel:
+    """Build the ILP that `shape` lays out, and for a user with the `measures` of its walks."""
     instance, options = shape.instance, shape.options
     with PauseGC():  # The collector would walk the growing model again and again.
         model = pyo.ConcreteModel("Model 1, strengthened" if options.strengthen else "Model 1")
         distances = instance.layout.distances(instance.places)
         parts = declare_variables(model, shape, distances, checkpoint)
-        distance = LinearExpression([term for terms in parts.lengths for term in terms])
-        model.distance = pyo.Objective(expr=distance, doc="The length of all walks")
+        add_objective(model, instance, [term for terms in parts.costs for term in terms])
+        if measures:
+            declare_measures(model, instance, parts, distances)
         for name, doc, rows in _constraints(shape, parts, checkpoint):
             add_rows(model, name, doc, rows, checkpoint)
         model.formulation = ArcFormulation(shape, distances)
@@ -80,6 +87,8 @@ def _constraints(
     if limits_orders(problem):
         sizes = _cart(shape, parts, [1] * len(problem.weights), problem.max_orders)
         yield "order_limit", "A batch keeps the limit on orders", sizes
+    if len(problem.limits):
+        yield "further_limits", "A batch keeps each further limit", _further_limits(shape, parts)
     if options.strengthen:
         yield from strengthening.constraints(shape, parts, checkpoint)
 
@@ -95,6 +104,13 @@ def _cart(shape: Outline, parts: Variables, weights: list[int], limit: int) -> R
         load = weighted_sum((weights[o], parts.x[o, b]) for o in scope.orders)
         # A batch that is named after its first order has no room without it.
         yield b, load <= (limit * parts.x[b, b] if shape.options.strengthen else limit)
+
+
+def _further_limits(shape: Outline, parts: Variables) -> Rows:
+    loads, limits = shape.problem.loads.T.tolist(), shape.problem.limits.tolist()
+    for number, rule in enumerate(zip(loads, limits, strict=True)):
+        for b, row in _cart(shape, parts, *rule):
+            yield (number, b), row
 
 
 def _if_needed(shape: Outline, parts: Variables, arcs: dict[Any, list[Any]]) -> Rows:

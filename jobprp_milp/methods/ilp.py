@@ -8,33 +8,30 @@ from jobprp_milp.formulations.outline import Options, Outline, outline
 from jobprp_milp.formulations.thesis import arc_model
 from jobprp_milp.problem import Instance
 from jobprp_milp.settings import Settings
-from jobprp_milp.solvers.backends.licence import check_solver
+from jobprp_milp.solvers.backends.solver import Solver, check_installed
 from jobprp_milp.solvers.own_model import build_in_time, solve_from_best
 from jobprp_milp.solvers.starts import gga_plan, prepare_gga
 from metaheuristic.kernel.problem import Problem
 
 
 def prepare(instance: Instance, settings: Settings) -> None:
-    """Refuse a routing policy, and a model too large for the memory or for the solver's licence."""
-    check_model(instance, settings)
+    """Refuse a routing policy, deadlines, a missing solver, and a model too large for memory."""
+    outline_for(instance, to_arrays(instance).relaxed, settings)
+    check_installed(settings.solver)
     prepare_gga(instance, settings)
-
-
-def check_model(instance: Instance, settings: Settings) -> Outline:
-    """The outline of the model, if it can be built and solved."""
-    shape = _outline(instance, to_arrays(instance).relaxed, settings)
-    check_solver(settings.solver, shape.size.variables, shape.size.rows, " or --method partition")
-    return shape
 
 
 def solve(run: Run) -> None:
     """Start from the better of the GGA's plan and the user's."""
-    run.offer(gga_plan(run))
-    shape = _outline(run.instance, run.relaxed, run.settings)
-    run.details |= {"solver": run.settings.solver, "variables": shape.size.variables}
-    if model := build_in_time(run, partial(arc_model, shape)):
-        solve_from_best(run, model)
+    with Solver(run.settings) as solver:
+        shape = outline_for(run.instance, run.relaxed, run.settings)
+        solver.require(shape.size.variables, shape.size.rows, " or --method partition")
+        run.offer(gga_plan(run))
+        run.details |= {"solver": run.settings.solver, "variables": shape.size.variables}
+        if model := build_in_time(run, partial(arc_model, shape)):
+            solve_from_best(run, model, solver)
 
 
-def _outline(instance: Instance, relaxed: Problem, settings: Settings) -> Outline:
+def outline_for(instance: Instance, relaxed: Problem, settings: Settings) -> Outline:
+    """The outline of the model that `settings` ask for, if it can be built."""
     return outline(instance, relaxed, Options(settings.strengthen), settings.memory_limit)

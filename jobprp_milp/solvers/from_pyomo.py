@@ -16,7 +16,7 @@ from pyomo.repn import generate_standard_repn
 from scipy.sparse import csr_array
 
 from jobprp_milp.errors import InputError
-from jobprp_milp.solvers.backends.milp import Milp, Rows
+from jobprp_milp.solvers.backends.milp import Floats, Milp, Rows
 
 _LINEAR = {pyo.Block, pyo.Var, pyo.Constraint, pyo.Objective, pyo.Expression, pyo.Param}
 _LINEAR |= {pyo.Set, pyo.RangeSet, pyo.SetOf, pyo.Suffix, pyo.BuildAction, pyo.BuildCheck}
@@ -25,13 +25,19 @@ _ENTRIES_PER_CHECK = 20_000
 
 
 class Compiled(NamedTuple):
-    """A model's arrays, and its variables in the order of their columns."""
+    """A model's arrays, and its variables and rows in their order."""
 
     milp: Milp
     variables: list[Any]
+    rows: list[Any]
     column: dict[int, int]  # by the variable's id
     sense: int  # -1 where the model maximises, so that `milp` has its objective negated
     complete: bool  # False where time ran out: then some of the `optional` rows are missing
+
+    def load(self, vector: Floats) -> None:
+        """Give the model's variables these values."""
+        for variable, value in zip(self.variables, vector.tolist(), strict=True):
+            variable.set_value(value + 0.0, skip_validation=True)
 
 
 def compile_model(
@@ -45,15 +51,32 @@ def compile_model(
     (objective,) = model.component_data_objects(pyo.Objective, active=True)
     terms = _Terms(column)
     offset = terms.add(objective.expr, objective) * int(objective.sense)
+    if not (np.isfinite(terms.coefficients).all() and math.isfinite(offset)):
+        raise _not_finite(objective)
     weights = np.array(terms.coefficients) * int(objective.sense)
     costs = np.bincount(np.array(terms.columns), weights, len(variables)).astype(float)
 
-    bounds = np.array([(v.value, v.value) if v.fixed else v.bounds for v in variables], float)
+    bounds = np.array([_bounds(variable) for variable in variables], float)
     lower, upper = np.where(np.isnan(bounds), [-np.inf, np.inf], bounds).T.copy()
     integer = np.array([variable.is_integer() for variable in variables])
-    rows, complete = _rows(model, column, optional, lazy, should_stop)
+    rows, read, complete = _rows(model, column, optional, lazy, should_stop)
     milp = Milp(costs, offset, lower, upper, integer, rows)
-    return Compiled(milp, variables, column, int(objective.sense), complete)
+    return Compiled(milp, variables, read, column, int(objective.sense), complete)
+
+
+def _bounds(variable: Any) -> tuple[float | None, float | None]:
+    if variable.fixed and (variable.value is None or not math.isfinite(variable.value)):
+        raise InputError(f"{variable.name} is fixed at {variable.value}. Give it a number.")
+    try:
+        return (variable.value, variable.value) if variable.fixed else variable.bounds
+    except ValueError:
+        raise _not_finite(variable, "bound") from None
+
+
+def _not_finite(owner: Any, part: str = "coefficient") -> InputError:
+    return InputError(
+        f"{owner.name} has a {part} that is NaN or infinite. Check the data that it was made from."
+    )
 
 
 def _check_components(model: Any) -> None:
@@ -116,27 +139,34 @@ def _rows(
     optional: Collection[str],
     lazy: Collection[str],
     should_stop: Callable[[], bool],
-) -> tuple[Rows, bool]:
+) -> tuple[Rows, list[Any], bool]:
     terms, starts, sides, is_lazy = _Terms(column), [0], array("d"), []
     components = model.component_objects(pyo.Constraint, active=True)
     named = sorted(((part.name, part) for part in components), key=lambda pair: pair[0] in optional)
     rows = ((name, row) for name, part in named for row in part.values() if row.active)
-    complete, next_check = True, 0
+    read, complete, next_check = [], True, 0
     for name, row in rows:
         if name in optional and starts[-1] >= next_check:
             next_check = starts[-1] + _ENTRIES_PER_CHECK
             if should_stop():
                 complete = False
                 break
-        lower, body, upper = row.to_bounded_expression(evaluate_bounds=True)
-        constant = terms.add(body, row)
+        try:
+            lower, body, upper = row.to_bounded_expression(evaluate_bounds=True)
+        except ValueError:
+            raise _not_finite(row, "bound") from None
+        if not math.isfinite(constant := terms.add(body, row)):
+            raise _not_finite(row, "constant")
+        read.append(row)
         sides.append(-math.inf if lower is None else lower - constant)
         sides.append(math.inf if upper is None else upper - constant)
         starts.append(len(terms.columns))
         is_lazy.append(name in lazy)
+    if len(wrong := np.flatnonzero(~np.isfinite(terms.coefficients))):
+        raise _not_finite(read[np.searchsorted(starts, wrong[0], side="right") - 1])
     lowers, uppers = np.array(sides).reshape(-1, 2).T.copy()
     matrix = _merged(terms, starts, len(column))
-    return Rows(*matrix, lowers, uppers, np.array(is_lazy, bool)), complete
+    return Rows(*matrix, lowers, uppers, np.array(is_lazy, bool)), read, complete
 
 
 def _merged(terms: _Terms, starts: list[int], width: int) -> tuple[Any, Any, Any]:

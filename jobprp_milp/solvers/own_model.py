@@ -9,9 +9,11 @@ from pyomo.common.gc_manager import PauseGC
 
 from jobprp_milp.engine.run import Run
 from jobprp_milp.formulations.base import Checkpoint
+from jobprp_milp.solvers.backends.solver import Solver
+from jobprp_milp.solvers.plans import pickers_from, routed_trips
 from jobprp_milp.solvers.session import Session
 from jobprp_milp.solvers.starts import start_from
-from jobprp_milp.solvers.translation import Translation, routed_trips, translate
+from jobprp_milp.solvers.translation import Translation, translate
 from metaheuristic.kernel.problem import to_groups
 
 #: Freeing a model takes about this share of the time that it took to build.
@@ -67,11 +69,12 @@ def build_in_time(run: Run, build: Callable[[Checkpoint], Any]) -> Translation |
     return model
 
 
-def solve_from_best(run: Run, model: Translation) -> Session:
+def solve_from_best(run: Run, model: Translation, solver: Solver) -> Session:
     """Run the solver, from the run's best plan if it has one."""
-    session = Session(run, model)
+    session = Session(run, model, solver)
     if run.best is not None:
-        start_from(session, [routed_trips(run.instance, to_groups(run.best))])
+        trips = routed_trips(run.instance, to_groups(run.best))
+        start_from(session, [pickers_from(run.instance, trips, None)])
     session.solve()
     return session
 

@@ -7,11 +7,12 @@ import numpy as np
 
 from jobprp_milp.engine.run import Run
 from jobprp_milp.errors import SolverError
-from jobprp_milp.plan import Plan, to_plan
-from jobprp_milp.scaling import from_units
-from jobprp_milp.solvers.backends import milp
-from jobprp_milp.solvers.backends.milp import Floats
-from jobprp_milp.solvers.backends.process import solver_news
+from jobprp_milp.plan import Plan, late_orders
+from jobprp_milp.solvers.backends import messages
+from jobprp_milp.solvers.backends.messages import Job
+from jobprp_milp.solvers.backends.milp import TOLERANCE, Floats, Milp
+from jobprp_milp.solvers.backends.solver import Solver
+from jobprp_milp.solvers.plans import trips_cost, trips_plan
 from jobprp_milp.solvers.translation import Solution, Translation
 from metaheuristic.kernel.problem import Problem, is_feasible, to_assignment
 
@@ -19,14 +20,17 @@ from metaheuristic.kernel.problem import Problem, is_feasible, to_assignment
 class Session:
     """Keeps the best solution that is both a real plan and allowed by the model."""
 
-    def __init__(self, run: Run, model: Translation) -> None:
-        self.run, self.model = run, model
+    def __init__(self, run: Run, model: Translation, solver: Solver) -> None:
+        self.run, self.model, self.solver = run, model, solver
         self.best: Solution | None = None
         #: The solver's last solution, whether or not it is a plan.
         self.incumbent: Floats | None = None
+        #: The solver's own bound on the arrays' objective.
+        self.bound = -math.inf
         #: How the solver ended; None if it was stopped, or never ran.
         self.ending: str | None = None
-        self.on_distance = model.minimises_distance()
+        #: The solver's bound over time, as seconds and a distance or time.
+        self.bounds: list[tuple[float, float]] = []
         self._step = math.gcd(run.problem.step, model.formulation.step())
         # Under a user's rows the best walks need not be shortest tours, nor have their step.
         run.problem, run.relaxed = _with_step(run, self._step)
@@ -37,11 +41,11 @@ class Session:
 
     def consider(self, solution: Solution) -> bool:
         """Keep `solution` if it is the best so far. Return whether the model allows it."""
-        if not self.model.milp.allows(solution.vector):
+        if not self.model.milp.allows(solution.vector) or self._is_late(solution):
             return False
         if self.best is None or self._rank(solution) < self._rank(self.best):
             self.best = solution
-            if self.on_distance:
+            if self.model.as_built:
                 self.publish()
         return True
 
@@ -53,30 +57,29 @@ class Session:
                 self.consider(solution)
 
     def publish(self) -> Plan:
-        """Offer the best solution to the run, with its own walks."""
+        """Offer the best solution to the run, with its own walks and pickers."""
         assert self.best is not None
-        run, trips = self.run, sorted(self.best.trips, key=lambda trip: trip.orders[0])
-        groups = [trip.orders for trip in trips]
-        plan = to_plan(run.instance, groups, [trip.tour for trip in trips])
-        if run.offer(to_assignment(groups, len(run.instance.orders)), self.best.length):
-            run.walks = plan
+        plan = trips_plan(self.run.instance, self.best.trips)
+        self.run.offer_plan(plan)
         return plan
 
     def solve(self) -> None:
         """Run the solver from the best solution, until it ends or the run must stop."""
-        run = self.run
-        if not self.model.complete or run.should_stop():
+        run, model = self.run, self.model
+        if not model.complete or run.should_stop():
+            self.solver.log(f"The run had ended before {self.solver.name} was needed.\n")
             return
-        # The run tells when the gap is reached; a solver that prunes by it may overstate its bound.
-        gap = 0.0 if self.on_distance else run.settings.gap
-        job = self._job(self.model.milp, None if self.best is None else self.best.vector, gap)
-        with closing(solver_news(job, run.should_stop, run.settings.memory_limit)) as stream:
+        # The run tells when the gap is reached, since it knows more plans and bounds.
+        gap = 0.0 if model.as_built else run.settings.gap
+        start = None if self.best is None else self.best.vector
+        job = Job(model.milp, start, gap, floors=model.floors())
+        with closing(self.solver.news(job, run.should_stop)) as stream:
             for news in stream:
                 self._take(news)
         if self.ending == "optimal" and job.start is not None:
             run.details["start_accepted"] = bool(run.details["start_accepted"])
 
-    def solve_aside(self, problem: milp.Milp) -> Floats | None:
+    def solve_aside(self, problem: Milp) -> Floats | None:
         """The best solution of another problem over the same columns. Its bounds mean nothing."""
         run, found = self.run, None
         seconds = run.elapsed + run.remaining / 2
@@ -84,10 +87,10 @@ class Session:
         def should_stop() -> bool:
             return run.should_stop() or (found is not None and run.elapsed > seconds)
 
-        job = self._job(problem, None, 0.0)
-        with closing(solver_news(job, should_stop, run.settings.memory_limit)) as stream:
+        self.solver.log("A smaller problem, for a start:\n")
+        with closing(self.solver.news(Job(problem), should_stop)) as stream:
             for news in stream:
-                if isinstance(news, milp.Incumbent):
+                if isinstance(news, messages.Incumbent):
                     found = self._rounded(news.values)
         return found
 
@@ -97,55 +100,61 @@ class Session:
         once = sum(map(len, groups)) == orders
         return once and is_feasible(self.run.problem, to_assignment(groups, orders))
 
-    def _job(self, problem: milp.Milp, start: Floats | None, gap: float) -> milp.Job:
-        settings = self.run.settings
-        return milp.Job(settings.solver, problem, start, settings.workers, settings.seed, gap)
+    def _is_late(self, solution: Solution) -> bool:
+        """The rows on deadlines hold only within a tolerance, and for the model's own tours."""
+        instance = self.run.instance
+        return instance.has_deadlines and bool(
+            late_orders(instance, trips_plan(instance, solution.trips))
+        )
 
     def _rank(self, solution: Solution) -> tuple[float, int]:
-        objective = 0.0 if self.on_distance else self.model.milp.value(solution.vector)
-        return round(objective, 9), solution.length
+        objective = 0.0 if self.model.as_built else self.model.milp.value(solution.vector)
+        return round(objective, 9), trips_cost(self.run.instance, solution.trips)
 
     def _rounded(self, values: Floats) -> Floats:
         return np.where(self.model.milp.integer, np.rint(values), values)
 
-    def _take(self, news: milp.News) -> None:
+    def _take(self, news: messages.News) -> None:
         details = self.run.details
         match news:
-            case milp.Loaded():
+            case messages.Loaded():
                 details["loaded_after"] = self.run.elapsed
-            case milp.StartAccepted():
+            case messages.StartAccepted():
                 details["start_accepted"] = True
-            case milp.Relaxation(value):
-                details["lp_bound"] = value * self.model.sense
-            case milp.Bound(value) if self.on_distance:
-                self._raise_bound(value - milp.TOLERANCE * max(1.0, abs(value)))
-            case milp.Bound(value):
-                details["objective_bound"] = value * self.model.sense
-            case milp.Incumbent(values):
+            case messages.Relaxation(value):
+                details["lp_bound"] = self.model.for_all_plans(value)
+            case messages.Bound(value):
+                self.bound = value
+                self._raise_bound(value - TOLERANCE * max(1.0, abs(value)))
+            case messages.Incumbent(values):
                 self.take_incumbent(self._rounded(values))
-            case milp.Ended():
+            case messages.Ended():
                 self._end(news)
 
-    def _raise_bound(self, distance: float) -> None:
-        scale = self.run.instance.layout.scale
-        units = max(math.ceil(distance * scale / self._step) * self._step, 0)
-        known = self.run.details.get("solver_bound", 0)
-        self.run.details["solver_bound"] = max(known, from_units(units, scale))
-        self.run.raise_bound(units)
+    def _raise_bound(self, value: float, slack: float = 0.0) -> None:
+        if not self.model.as_built:
+            return
+        run, costs = self.run, self.run.instance.costs
+        cost = max(math.ceil((costs.cost(value) - slack) / self._step) * self._step, 0)
+        cost = int(min(cost, self.model.formulation.threshold))
+        if not self.bounds or costs.value(cost) > self.bounds[-1][1]:
+            run.details["solver_bound"] = costs.value(cost)
+            self.bounds.append((run.elapsed, costs.value(cost)))
+            run.raise_bound(cost)
 
-    def _end(self, news: milp.Ended) -> None:
+    def _end(self, news: messages.Ended) -> None:
         run, self.ending = self.run, news.status
-        if news.status == "memory limit":
-            run.halted = news.status
+        if news.status in messages.LIMITS:
+            run.halted = run.halted or news.status
         elif news.status == "optimal":
-            if self.on_distance and self.incumbent is not None:
-                # The solver has closed its tree, so its solution's exact value is the bound.
-                exact = self.model.milp.value(self.incumbent)
-                self._raise_bound(exact - 0.25 / run.instance.layout.scale)
+            # The solver's own bound has met its solution, whose exact value we know better.
+            exact = math.inf if self.incumbent is None else self.model.milp.value(self.incumbent)
+            if abs(exact - self.bound) <= TOLERANCE * max(1.0, abs(self.bound)):
+                self.bound = exact
+                self._raise_bound(exact, slack=0.25)
         elif self.best is not None or news.status == "failed":
-            name = milp.SOLVER_NAMES[run.settings.solver]
             raise SolverError(
-                f"{name} could not solve the model ({news.message}). "
+                f"{self.solver.name} could not solve the model ({news.message}). "
                 "Check any added rows and objective, or try the other solver or --method bpc."
             )
 

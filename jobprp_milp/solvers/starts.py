@@ -1,7 +1,6 @@
 """Warm starts: the GGA's plan as a complete solution, mended where a user's rows forbid it."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from itertools import groupby
 
 import numpy as np
@@ -13,8 +12,9 @@ from jobprp_milp.formulations.base import Trip
 from jobprp_milp.plan import Plan, stop_names
 from jobprp_milp.problem import Instance
 from jobprp_milp.settings import Settings
+from jobprp_milp.solvers.plans import pickers_from, routed_trips
 from jobprp_milp.solvers.session import Session
-from jobprp_milp.solvers.translation import Solution, routed_trips
+from jobprp_milp.solvers.translation import Solution
 from jobprp_milp.warehouse.layout import Tour
 from metaheuristic.fifo import fifo
 from metaheuristic.kernel.compiled import Ints
@@ -28,7 +28,7 @@ class _Prelude(Run):
 
     def __init__(self, main: Run) -> None:
         seconds = main.remaining * _GGA_SHARE
-        super().__init__(main.instance, replace(main.settings, method="gga", time_limit=seconds))
+        super().__init__(main.instance, main.settings.for_method("gga", time_limit=seconds))
         self._main = main
 
     def should_stop(self) -> bool:
@@ -37,7 +37,7 @@ class _Prelude(Run):
 
 def prepare_gga(instance: Instance, settings: Settings) -> None:
     """Compile the GGA before the clock starts."""
-    genetic.prepare(instance, replace(settings, method="gga"))
+    genetic.prepare(instance, settings.for_method("gga"))
 
 
 def gga_plan(run: Run) -> Ints:
@@ -52,7 +52,7 @@ def gga_plan(run: Run) -> Ints:
 def plan_trips(instance: Instance, plan: Plan) -> list[list[Trip]]:
     """The ways to walk a user's plan: the router's, and the plan's own if those are tours."""
     groups = [group for group in groups_of(instance, plan) if group]
-    ways = [routed_trips(instance, groups)]
+    ways = [pickers_from(instance, routed_trips(instance, groups), plan)]
     if instance.routing != "optimal" or len(groups) < len(plan.batches) or check(instance, plan):
         return ways
     own = []
@@ -65,7 +65,7 @@ def plan_trips(instance: Instance, plan: Plan) -> list[list[Trip]]:
         table = instance.layout.distances(places)
         length = int(np.diagonal(table, 1).sum() + table[-1, 0])
         own.append(Trip(sorted(group), Tour(places, length, exact=False)))
-    return [*ways, own]
+    return [*ways, pickers_from(instance, own, plan)]
 
 
 def start_from(session: Session, ways: Sequence[Sequence[Trip]]) -> None:
@@ -103,7 +103,7 @@ def _nearest_grouping(session: Session, start: Solution) -> Solution | None:
     Unaided, HiGHS finds no plan at all for a Model 1 of 100 addresses in minutes.
     """
     model, milp = session.model, session.model.milp
-    grouping, *walking = model.formulation.variables
+    grouping, walking = model.formulation.variables[0], model.formulation.walks
     if not walking:
         return None
     rows = milp.rows.select(~milp.rows.touching(model.marks(walking)))

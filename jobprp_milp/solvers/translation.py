@@ -3,16 +3,18 @@
 Nothing here refers to Pyomo's objects, so a model that no user holds is freed while it is solved.
 """
 
+import math
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from jobprp_milp.formulations.base import Formulation, Trip, Values
-from jobprp_milp.problem import Instance
+from jobprp_milp.errors import InputError
+from jobprp_milp.formulations.base import Formulation, Trip, Values, coefficients, picking
 from jobprp_milp.solvers.backends.milp import Floats
 from jobprp_milp.solvers.from_pyomo import Compiled, compile_model
+from jobprp_milp.solvers.plans import routed_trips
 
 
 class Solution(NamedTuple):
@@ -20,11 +22,6 @@ class Solution(NamedTuple):
 
     trips: Sequence[Trip]
     vector: Floats
-
-    @property
-    def length(self) -> int:
-        """The plan's distance in the layout's units."""
-        return sum(trip.tour.length for trip in self.trips)
 
 
 class Translation:
@@ -41,6 +38,8 @@ class Translation:
             columns = [compiled.column[id(variable)] for variable in entries.values()]
             self._keys[name], self._columns[name] = list(entries), np.array(columns)
             self._column_of[name] = dict(zip(entries, columns, strict=True))
+        #: Whether the objective is still the one that the model was built with.
+        self.as_built = self._has_built_objective()
 
     def marks(self, names: Sequence[str]) -> NDArray[np.bool_]:
         """Which columns belong to the named variables of the formulation."""
@@ -49,12 +48,21 @@ class Translation:
             marked[self._columns[name]] = True
         return marked
 
-    def minimises_distance(self) -> bool:
-        """Whether the objective is still the one that the model was built with."""
-        name, lengths = self.formulation.lengths()
-        built = np.zeros_like(self.milp.costs)
-        built[self._columns[name]] = lengths
-        return not self.milp.offset and np.array_equal(built, self.milp.costs)
+    def floors(self) -> Floats | None:
+        """The formulation's floors for each column, where they speak of the objective."""
+        formulation, instance = self.formulation, self.formulation.instance
+        if formulation.floors is None or not self.as_built:
+            return None
+        floors, batches = np.full(len(self.milp.costs), -np.inf), formulation.variables[0]
+        floors[self._columns[batches]] = coefficients(instance, formulation.floors) + picking(
+            instance
+        )
+        return floors
+
+    def for_all_plans(self, bound: float) -> float:
+        """A bound on the arrays' objective as the model's, and for the batches it lacks too."""
+        formulation = self.formulation
+        return min(bound, formulation.threshold_value) if self.as_built else self.sense * bound
 
     def solution(self, trips: Sequence[Trip], others: Floats) -> Solution:
         """A plan in the model's terms. Variables that a user added keep their value in `others`."""
@@ -71,12 +79,17 @@ class Translation:
 
     def readings(self, vector: Floats) -> Iterator[Solution]:
         """A solver's solution with the router's walks, and then with its own, if it has any."""
-        groups = self.groups(vector)
-        routed = routed_trips(self.formulation.instance, list(groups.values()))
-        numbered = [trip._replace(batch=batch) for trip, batch in zip(routed, groups, strict=True)]
-        yield self.solution(numbered, vector)
-        if own := self.formulation.trips(self._values(vector)):
+        values = self._values(vector)
+        yield self.solution(numbered_trips(self.formulation, values), vector)
+        if own := self.formulation.trips(values):
             yield Solution(own, vector)
+
+    def _has_built_objective(self) -> bool:
+        name, costs = self.formulation.costs()
+        instance, built = self.formulation.instance, np.zeros_like(self.milp.costs)
+        built[self._columns[name]] = coefficients(instance, costs)
+        same = self.milp.offset == picking(instance) and np.array_equal(built, self.milp.costs)
+        return same and self.sense == 1
 
     def _values(self, vector: Floats) -> Values:
         values = {}
@@ -86,14 +99,36 @@ class Translation:
         return values
 
 
-def routed_trips(
-    instance: Instance, groups: Sequence[Sequence[int]], seconds: float = 0.0
-) -> list[Trip]:
-    """The router's walk for each group of order indices. `seconds` is for `Layout.tours`."""
-    orders = instance.orders
-    places = [sorted({place for o in group for place in orders[o].places}) for group in groups]
-    tours = instance.layout.tours(places, instance.routing, seconds)
-    return [Trip(sorted(group), tour) for group, tour in zip(groups, tours, strict=True)]
+def formulation_of(model: Any, caller: str) -> Formulation:
+    """What a user's model has from its builder."""
+    formulation = getattr(model, "formulation", None)
+    if not isinstance(formulation, Formulation):
+        raise InputError(
+            f"{caller} cannot read plans from a {type(model).__name__}. "
+            "Give it a model from build_model or build_partition_model."
+        )
+    return formulation
+
+
+def numbered_trips(formulation: Formulation, values: Values) -> list[Trip]:
+    """The router's walk for each batch of a solution, with the model's number and picker for it."""
+    groups, pickers = formulation.groups(values), formulation.pickers(values)
+    routed = zip(groups, routed_trips(formulation.instance, list(groups.values())), strict=True)
+    return [trip._replace(batch=batch, picker=pickers.get(batch)) for batch, trip in routed]
+
+
+def without_solution(solver: str, status: str, formulation: Formulation) -> str:
+    """The message for a model that is infeasible or unbounded."""
+    found = f"{solver} found the model {status}."
+    added = "the rows, fixed variables and objective that were added to it"
+    if status == "infeasible" and formulation.threshold < math.inf:
+        return f"{found} It has only some of the batches: raise max_batches, or check {added}."
+    if status == "infeasible" and formulation.instance.has_deadlines:
+        return (
+            f"{found} No plan keeps the deadlines and any added rows. "
+            "For a plan with few late orders, use solve."
+        )
+    return f"{found} Check {added}."
 
 
 def translate(model: Any, should_stop: Callable[[], bool]) -> Translation:

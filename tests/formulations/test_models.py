@@ -17,6 +17,7 @@ from support import (
     flag_options,
     needs_benchmarks,
     random_instance,
+    with_shift,
 )
 
 import jobprp_milp as jp
@@ -24,8 +25,9 @@ from jobprp_milp.engine.encoding import to_arrays
 from jobprp_milp.engine.run import Run
 from jobprp_milp.formulations.batches import all_batches, fewest_batches
 from jobprp_milp.formulations.outline import Options, outline
-from jobprp_milp.solvers.backends.licence import check_solver
-from jobprp_milp.solvers.translation import routed_trips, translate
+from jobprp_milp.solvers.backends.solver import Solver
+from jobprp_milp.solvers.plans import routed_trips, trips_cost
+from jobprp_milp.solvers.translation import translate
 from jobprp_milp.solvers.user_model import solve_in_run
 
 needs_gurobi = pytest.mark.skipif(not importlib.util.find_spec("gurobipy"), reason="no gurobipy")
@@ -77,7 +79,8 @@ def test_models_agree_with_brute_force_without_a_start(seed, kind, solver):
     instance = random_instance(seed, orders=5, lines=2)
     # A bare run has no bound but the solver's.
     run = Run(instance, jp.Settings(method="ilp", solver=solver, threads=1))
-    result = solve_in_run(BUILDERS[kind](instance), run, None)
+    with Solver(run.settings) as engine:
+        result = solve_in_run(BUILDERS[kind](instance), run, engine, None)
     optimum = pytest.approx(brute_force(instance, exact_tours=True))
     assert result.distance == result.details["solver_bound"] == optimum
 
@@ -93,7 +96,7 @@ def test_every_plan_is_a_solution_of_its_own_length_and_no_other_grouping_is(see
         if feasible or kind == "plain":
             solution = model.solution(routed_trips(instance, groups), zeros)
             assert model.milp.allows(solution.vector) == feasible
-            distance = solution.length / instance.layout.scale
+            distance = trips_cost(instance, solution.trips) / instance.layout.scale
             assert model.milp.value(solution.vector) == pytest.approx(distance)
             assert sorted(model.groups(solution.vector).values()) == sorted(groups)
 
@@ -101,7 +104,7 @@ def test_every_plan_is_a_solution_of_its_own_length_and_no_other_grouping_is(see
 @pytest.mark.parametrize("strengthen", [False, True])
 @pytest.mark.parametrize("seed", range(10))
 def test_the_counted_size_is_the_built_size(seed, strengthen):
-    instance = random_instance(seed)
+    instance = with_shift(random_instance(seed), seed, deadlines=False)
     size = outline(instance, to_arrays(instance).relaxed, Options(strengthen), 4).size
     model = jp.build_model(instance, strengthen=strengthen)
     assert (size.variables, size.rows) == (model.nvariables(), model.nconstraints())
@@ -177,7 +180,7 @@ def test_oversize_and_weightless_orders_and_a_limit_on_orders(options):
 
 @pytest.mark.parametrize("few", [0, 2000], ids=["chosen tours proved", "all tours proved"])
 def test_partition_rests_on_proved_tours_where_the_router_is_heuristic(monkeypatch, few):
-    monkeypatch.setattr("jobprp_milp.formulations.partition._FEW_BATCHES", few)
+    monkeypatch.setattr("jobprp_milp.formulations.pool._FEW_BATCHES", few)
     layout = one_way_instance(0, places=40, end="out").layout
     instance = replace(random_instance(0, 6, 14, layout), capacity=None, max_orders=3)
     assert to_arrays(instance).relaxed.cost.one != to_arrays(instance).problem.cost.one
@@ -212,7 +215,8 @@ def test_a_model_too_large_for_memory_is_refused_from_its_count(options):
 @needs_gurobi
 def test_a_small_gurobi_licence_is_named_before_building(monkeypatch):
     try:
-        check_solver("gurobi", 10**4, 1)
+        with Solver(jp.Settings(solver="gurobi")) as solver:
+            solver.require(10**4, 1)
     except jp.SolverError:
         monkeypatch.setattr("jobprp_milp.methods.ilp.arc_model", None)
         with pytest.raises(jp.SolverError, match=r"2,000 variables.*--solver highs"):
@@ -223,7 +227,7 @@ def test_a_small_gurobi_licence_is_named_before_building(monkeypatch):
 
 def test_a_missing_gurobi_is_named(monkeypatch):
     monkeypatch.setitem(sys.modules, "gurobipy", None)
-    with pytest.raises(jp.SolverError, match="Gurobi is not installed"):
+    with pytest.raises(jp.SolverError, match=r"Gurobi is not installed.*pip install gurobipy"):
         jp.solve(random_instance(0), method="partition", solver="gurobi")
 
 

@@ -1,14 +1,19 @@
 """The solver's child process: it streams news, and ends whenever its parent says."""
 
+import os
 import signal
+import sys
 from contextlib import closing
+from pathlib import Path
 
 import numpy as np
+import pyomo.environ as pyo
 import pytest
 from support import random_instance
 
 import jobprp_milp as jp
-from jobprp_milp.solvers.backends import milp, process
+from jobprp_milp.solvers.backends import messages, process
+from jobprp_milp.solvers.backends.solver import Solver
 from jobprp_milp.solvers.session import Session
 from jobprp_milp.solvers.translation import translate
 
@@ -22,7 +27,7 @@ def hard():
 @pytest.fixture(scope="module")
 def job(hard):
     model = translate(jp.build_model(hard), lambda: False)
-    return milp.Job("highs", model.milp, None, threads=1, seed=0, gap=0.0)
+    return messages.Job(model.milp)
 
 
 @pytest.fixture
@@ -32,20 +37,26 @@ def children(monkeypatch):
     return started
 
 
-def test_the_relaxation_with_lazy_rows_is_that_of_the_whole_model(job, children):
-    with closing(process.solver_news(job, lambda: False, 4)) as stream:
-        lazily = next(news.value for news in stream if isinstance(news, milp.Relaxation))
+@pytest.fixture
+def solver(children):
+    with Solver(jp.Settings(threads=1)) as solver:
+        yield solver
+
+
+def test_the_relaxation_with_lazy_rows_is_that_of_the_whole_model(job, solver, children):
+    with closing(solver.news(job, lambda: False)) as stream:
+        lazily = next(news.value for news in stream if isinstance(news, messages.Relaxation))
     assert children[0].poll() is not None
 
     whole = job.milp._replace(integer=np.zeros_like(job.milp.integer))
     whole = whole._replace(rows=whole.rows._replace(lazy=np.zeros_like(whole.rows.lazy)))
-    news = list(process.solver_news(job._replace(milp=whole), lambda: False, 4))
-    values = next(item.values for item in news if isinstance(item, milp.Incumbent))
+    news = list(solver.news(job._replace(milp=whole), lambda: False))
+    values = next(item.values for item in news if isinstance(item, messages.Incumbent))
     assert lazily == pytest.approx(whole.value(values))
 
 
-def test_a_solver_that_dies_is_reported(job, children):
-    stream = process.solver_news(job, lambda: False, 4)
+def test_a_solver_that_dies_is_reported(job, solver, children):
+    stream = solver.news(job, lambda: False)
     next(stream)
     children[0].kill()
     *_, news = stream
@@ -53,18 +64,33 @@ def test_a_solver_that_dies_is_reported(job, children):
     assert "its process ended" in news.message
 
 
-def test_the_child_ends_when_its_parent_is_gone(job, children):
-    with closing(process.solver_news(job, lambda: False, 4)) as stream:
+def test_the_child_ends_when_its_parent_is_gone(job, solver, children):
+    with closing(solver.news(job, lambda: False)) as stream:
         next(stream)
         children[0].stdin.close()  # As the system does when the parent is killed.
-        assert children[0].wait(30) == 1
+        assert children[0].wait(30) in (0, 1)
 
 
 def test_the_memory_limit_ends_the_solver(job):
-    if not process._resident_gigabytes("self"):
+    if not Path("/proc/self/statm").exists():
         pytest.skip("this system does not tell a process's memory")
-    *_, last = process.solver_news(job, lambda: False, 0.001)
-    assert last == milp.Ended("memory limit")
+    with Solver(jp.Settings(memory_limit=0.001)) as solver:
+        *_, last = solver.news(job, lambda: False)
+    assert last == messages.Ended("memory limit")
+
+
+def test_ctrl_c_does_not_reach_the_child(solver, children):
+    assert process._own_group("win32") == {"creationflags": 0x200}  # CREATE_NEW_PROCESS_GROUP
+    assert sys.platform == "win32" or os.getpgid(children[0].pid) != os.getpgrp()
+
+
+def test_one_gurobi_process_serves_a_call_and_ends_by_itself(children):
+    pytest.importorskip("gurobipy")
+    model = jp.build_model(random_instance(13, orders=6, lines=2), strengthen=True)
+    model.carts = pyo.Var()  # Its start value takes a job of its own.
+    model.count = pyo.Constraint(expr=model.carts == sum(model.x[b, b] for b in model.batches))
+    assert jp.solve_model(model, solver="gurobi").status == "optimal"
+    assert [child.returncode for child in children] == [0]
 
 
 def test_ctrl_c_returns_the_start_and_the_solvers_bound(hard, children, monkeypatch):
@@ -72,7 +98,7 @@ def test_ctrl_c_returns_the_start_and_the_solvers_bound(hard, children, monkeypa
 
     def interrupt_at_first_bound(session, news):
         take(session, news)
-        if isinstance(news, milp.Bound) and news.value > 0:
+        if isinstance(news, messages.Bound) and news.value > 0:
             signal.raise_signal(signal.SIGINT)
 
     monkeypatch.setattr(Session, "_take", interrupt_at_first_bound)

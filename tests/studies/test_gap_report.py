@@ -9,11 +9,11 @@ from dataclasses import replace
 
 import highspy
 import pytest
-from support import brute_force, random_instance
+from support import brute_force, random_instance, with_shift
 
 import jobprp_milp as jp
 from jobprp_milp.cli import main
-from jobprp_milp.studies.gap import runs as gap_runs
+from jobprp_milp.studies.gap import ilps as gap_runs
 
 WEAK_GGA = {"population": 2, "parents": 2, "generations": 0}
 NAME = "=a_b|50% & <i>"
@@ -66,8 +66,36 @@ def test_every_form_has_the_figures_and_keeps_names_as_text(report, tmp_path):
         report.write(tmp_path / "gap.pdf")
 
 
+def test_both_models_stand_side_by_side_and_are_plotted(tmp_path):
+    instance = replace(with_shift(random_instance(1, orders=4, lines=2), 0), name=NAME)
+    with pytest.raises(jp.InputError, match="deadlines"):
+        jp.gap_report(instance)
+    orders = [replace(order, due=None) for order in instance.orders]
+    instance = replace(instance, orders=orders, objective="time", setup_time=9)
+    report = jp.gap_report(instance, seeds=[1], time_limit=60)
+    (row,), optimum = report.rows, pytest.approx(brute_force(instance))
+    assert row.ilp_bound == row.strengthened_bound == row.optimum == optimum
+    assert [trace.bounds[-1][1] for trace in report.traces] == [optimum] * 2
+    lines = report.render().splitlines()
+    assert max(map(len, lines)) <= 100
+    assert all(group in lines[0] for group in ("Model 1", "Strengthened", "GGA", "Optimum"))
+    assert report.render().split("\n\n")[-1].startswith("Model 1 proves 1 of 1 instance")
+    report.write(tmp_path / "gap.png")
+    report.write(tmp_path / "gap.html")
+    page = (tmp_path / "gap.html").read_text(encoding="utf-8")
+    assert (tmp_path / "gap.png").read_bytes().startswith(b"\x89PNG")
+    assert "<svg" in page
+    assert "<i>" not in page
+
+
+@pytest.mark.parametrize("words", [[], ["gap"], ["solve"]])
+def test_the_help_shows_no_type_beside_a_flag(capsys, words):
+    status, out, _ = command(capsys, *words, "--help")
+    assert (status, "--help" in out, "bool" in out) == (0, True, False)
+
+
 def test_text_fits_a_narrow_terminal(report):
-    assert max(map(len, report.render().splitlines())) > 80
+    assert 80 < max(map(len, report.render().splitlines())) <= 100
     assert max(map(len, report.render(width=80).splitlines())) <= 80
 
 
@@ -110,6 +138,7 @@ def test_many_batches_are_left_to_branch_price_and_cut():
     assert row.optimum_method == "bpc"
     assert row.optimum == jp.solve(instance, method="partition").distance
     assert "while it was being built" in row.note
+    assert 0 < row.ilp_bound == row.strengthened_bound < row.optimum
 
 
 def test_ctrl_c_keeps_the_instances_that_are_done(instance):

@@ -1,7 +1,38 @@
 """The options that say how to solve."""
 
+from contextlib import suppress
+from pathlib import Path
+
 from jobprp_milp.cli.options.groups import Flag, panel
+from jobprp_milp.errors import InputError
 from jobprp_milp.settings import DEFAULT_TIME_LIMIT, METHODS, SOLVERS, Settings
+
+
+def _named_values(pairs: list[str]) -> dict[str, str]:
+    options = {}
+    for pair in pairs:
+        name, _, value = (part.strip() for part in pair.partition("="))
+        if not (name and value):
+            raise InputError(f"--solver-option is {pair!r}. Give NAME=VALUE, such as presolve=off.")
+        options[name] = value
+    return options
+
+
+def _log_target(path: str) -> bool | str:
+    """A forgotten path makes the next word one, and that is often an instance."""
+    if path == "-":
+        return True
+    if Path(path).is_file() and not _is_log(Path(path)):
+        raise InputError(f"--log {path}: this is not a log. Give a new file, or put --log last.")
+    return path
+
+
+def _is_log(path: Path) -> bool:
+    with suppress(OSError), path.open("rb") as file:
+        start = file.read(2000)
+        return path.suffix == ".log" or not start or b"HiGHS" in start or b"Gurobi" in start
+    return False
+
 
 #: The fields of `Settings`.
 SOLVING = panel(
@@ -18,6 +49,14 @@ SOLVING = panel(
         float, "GB", f"For models, columns and trees. Default: {Settings.memory_limit:g}."
     ),
     solver=Flag(str, "NAME", f"For ilp and partition: {' (default) or '.join(SOLVERS)}."),
+    solver_options=Flag(
+        list[str],
+        "NAME=VALUE",
+        "An option of HiGHS or Gurobi itself. May be repeated.",
+        spelling="--solver-option",
+        convert=_named_values,
+    ),
+    log=Flag(str, "[PATH]", "Show the solver's log, or append it to a file.", convert=_log_target),
     strengthen=Flag(bool, None, "For ilp: the strengthened model."),
     population=Flag(int, "N", f"The GGA's population. Default: {Settings.population}."),
     parents=Flag(int, "N", f"The GGA's parents. Default: {Settings.parents}."),

@@ -1,6 +1,5 @@
-"""What passes between the caller and a solver's process: arrays one way, news the other."""
+"""A mixed-integer program as arrays."""
 
-from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -62,55 +61,18 @@ class Milp(NamedTuple):
         """The objective at `values`."""
         return float((self.costs * values).sum()) + self.offset
 
+    def with_columns(self, kept: NDArray[np.bool_]) -> "Milp":
+        """The program in which all other columns are 0."""
+        rows, entries = self.rows, kept[self.rows.columns]
+        rows = rows._replace(
+            starts=np.concatenate([[0], np.cumsum(entries)])[rows.starts].astype(np.int32),
+            columns=(np.cumsum(kept) - 1)[rows.columns[entries]].astype(np.int32),
+            coefficients=rows.coefficients[entries],
+        )
+        lower, upper, integer = self.lower[kept], self.upper[kept], self.integer[kept]
+        return Milp(self.costs[kept], self.offset, lower, upper, integer, rows)
+
     def allows(self, values: Floats) -> bool:
         """Whether `values` keep every bound and row."""
         inside = (values >= self.lower - TOLERANCE) & (values <= self.upper + TOLERANCE)
         return bool(inside.all() and not self.rows.broken(values).any())
-
-
-class Job(NamedTuple):
-    """A solver's task. It has no time limit: the caller ends the process."""
-
-    solver: str
-    milp: Milp
-    start: Floats | None  # complete: HiGHS reports false bounds while it completes a partial one
-    threads: int
-    seed: int
-    gap: float
-
-
-class Loaded(NamedTuple):
-    """The solver has the model."""
-
-
-class StartAccepted(NamedTuple):
-    """The solver says that it took the start as its first solution."""
-
-
-class Relaxation(NamedTuple):
-    """The optimum of the LP relaxation."""
-
-    value: float
-
-
-class Bound(NamedTuple):
-    """No solution is below this, within the solver's tolerances."""
-
-    value: float
-
-
-class Incumbent(NamedTuple):
-    """A solution."""
-
-    values: Floats
-
-
-class Ended(NamedTuple):
-    """The last news."""
-
-    status: str  # optimal, infeasible, unbounded, memory limit or failed
-    message: str = ""
-
-
-News = Loaded | StartAccepted | Relaxation | Bound | Incumbent | Ended
-Send = Callable[[News], None]

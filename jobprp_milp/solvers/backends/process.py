@@ -1,4 +1,4 @@
-"""Runs a solver in a child process, which can be ended at any moment.
+"""The child process in which a solver runs, so that it can be ended at any moment.
 
 HiGHS overshoots its own time limit and ignores interrupts for many seconds at a time. The child is
 a plain subprocess: `multiprocessing` would import the user's script again, and is not allowed in
@@ -12,42 +12,90 @@ import subprocess
 import sys
 import tempfile
 import threading
-from collections.abc import Callable, Generator
 from contextlib import suppress
 from pathlib import Path
 from queue import Empty, SimpleQueue
-from typing import IO
+from typing import IO, Any
 
-from jobprp_milp.solvers.backends.milp import Ended, Job, News
+from jobprp_milp.solvers.backends.messages import Ended, News, Request
 
 _POLL_SECONDS = 0.05
+_CREATE_NEW_PROCESS_GROUP = 0x200  # `subprocess` has the name only on Windows.
 
 
-def solver_news(
-    job: Job, should_stop: Callable[[], bool], memory_limit: float
-) -> Generator[News, None, None]:
-    """The solver's news, until it ends or `should_stop()`. Closing the generator ends the child."""
-    queue: SimpleQueue[News | None] = SimpleQueue()
-    with tempfile.TemporaryFile() as errors:
-        child = _spawn(errors)
-        courier = threading.Thread(target=_exchange, args=(child, job, queue), daemon=True)
-        try:
+class Child:
+    """A running worker. Neither sending nor receiving blocks for more than a moment."""
+
+    def __init__(self) -> None:
+        self._errors = tempfile.TemporaryFile()  # noqa: SIM115
+        self._process = _spawn(self._errors)
+        self._outbox: SimpleQueue[Request | None] = SimpleQueue()
+        self._inbox: SimpleQueue[News | None] = SimpleQueue()  # None: the child is gone
+        self._couriers = [
+            threading.Thread(target=work, daemon=True) for work in (self._write, self._read)
+        ]
+        for courier in self._couriers:
             courier.start()
-            while not should_stop():
-                news: News | None
-                try:
-                    news = queue.get(timeout=_POLL_SECONDS)
-                except Empty:
-                    if _resident_gigabytes(child.pid) <= memory_limit:
-                        continue
-                    news = Ended("memory limit")
-                if news is None:
-                    news = Ended("failed", _last_words(child, errors))
-                yield news
-                if isinstance(news, Ended):
-                    return
+
+    @property
+    def gigabytes(self) -> float:
+        """The memory that it holds; 0 on systems that do not tell as Linux does."""
+        try:
+            pages = Path(f"/proc/{self._process.pid}/statm").read_text().split()[1]
+        except OSError:
+            return 0.0
+        return int(pages) * mmap.PAGESIZE / 1e9
+
+    def send(self, request: Request) -> None:
+        """Hand over a request."""
+        self._outbox.put(request)
+
+    def receive(self) -> News | None:
+        """The next news, or None if there is none for a moment."""
+        try:
+            news = self._inbox.get(timeout=_POLL_SECONDS)
+        except Empty:
+            return None
+        if news is None:
+            self._inbox.put(None)
+            return Ended("failed", self._last_words())
+        return news
+
+    def end(self, seconds: float) -> None:
+        """Let it exit by itself for so long, and then kill it."""
+        self._outbox.put(None)
+        try:
+            with suppress(subprocess.TimeoutExpired):
+                self._process.wait(seconds)
         finally:
-            _end(child, courier)
+            self._process.kill()
+            self._process.wait()
+            for courier in self._couriers:
+                courier.join()
+            self._errors.close()
+
+    def _write(self) -> None:
+        assert self._process.stdin
+        with suppress(OSError, ValueError), self._process.stdin as pipe:
+            while (request := self._outbox.get()) is not None:
+                pickle.dump(request, pipe)
+                pipe.flush()
+
+    def _read(self) -> None:
+        assert self._process.stdout
+        try:
+            with suppress(OSError, EOFError, pickle.UnpicklingError), self._process.stdout as pipe:
+                while True:
+                    self._inbox.put(pickle.load(pipe))
+        finally:
+            self._inbox.put(None)
+
+    def _last_words(self) -> str:
+        with suppress(subprocess.TimeoutExpired):
+            self._process.wait(0.5)
+        self._errors.seek(0)
+        lines = self._errors.read().decode(errors="replace").strip().splitlines()
+        return ": ".join([f"its process ended with status {self._process.returncode}", *lines[-1:]])
 
 
 def _spawn(errors: IO[bytes]) -> "subprocess.Popen[bytes]":
@@ -60,46 +108,12 @@ def _spawn(errors: IO[bytes]) -> "subprocess.Popen[bytes]":
         stderr=errors,
         env=os.environ
         | {"PYTHONPATH": os.pathsep.join([*filter(None, map(str, sys.path)), *paths])},
-        start_new_session=True,  # Ctrl-C is for the parent, which keeps the best plan.
+        **_own_group(sys.platform),
     )
 
 
-def _exchange(
-    child: "subprocess.Popen[bytes]", job: Job, queue: "SimpleQueue[News | None]"
-) -> None:
-    """Hand over the job, then pass on the news; None says that the child is gone."""
-    assert child.stdin and child.stdout  # noqa: PT018
-    try:
-        with suppress(OSError, EOFError, pickle.UnpicklingError):
-            pickle.dump(job, child.stdin)
-            child.stdin.flush()
-            while True:
-                queue.put(pickle.load(child.stdout))
-    finally:
-        queue.put(None)
-
-
-def _end(child: "subprocess.Popen[bytes]", courier: threading.Thread) -> None:
-    child.kill()
-    child.wait()
-    if courier.is_alive():
-        courier.join()
-    for pipe in filter(None, (child.stdin, child.stdout)):
-        with suppress(OSError):
-            pipe.close()
-
-
-def _last_words(child: "subprocess.Popen[bytes]", errors: IO[bytes]) -> str:
-    with suppress(subprocess.TimeoutExpired):
-        child.wait(0.5)
-    errors.seek(0)
-    lines = errors.read().decode(errors="replace").strip().splitlines()
-    return ": ".join([f"its process ended with status {child.returncode}", *lines[-1:]])
-
-
-def _resident_gigabytes(pid: int) -> float:
-    """The memory that a process holds; 0 on systems that do not tell as Linux does."""
-    try:
-        return int(Path(f"/proc/{pid}/statm").read_text().split()[1]) * mmap.PAGESIZE / 1e9
-    except OSError:
-        return 0.0
+def _own_group(platform: str) -> dict[str, Any]:
+    """Keeps Ctrl-C from the child: it is for the parent, which has the best plan."""
+    if platform == "win32":
+        return {"creationflags": _CREATE_NEW_PROCESS_GROUP}
+    return {"start_new_session": True}

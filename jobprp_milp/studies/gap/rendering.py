@@ -1,11 +1,12 @@
-"""A table with grouped columns as text, Markdown and LaTeX; records as CSV and JSON."""
+"""A table with grouped columns as text, Markdown, HTML and LaTeX; records as CSV and JSON."""
 
 import csv as csv_module
 import io
 import json as json_module
 import re
 import textwrap
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from html import escape
 from itertools import groupby
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -14,6 +15,8 @@ from jobprp_milp.errors import InputError
 from jobprp_milp.reports.sheets import as_text
 
 FORMS = {".txt": "text", ".md": "markdown", ".csv": "csv", ".json": "json", ".tex": "latex"}
+PICTURES = {".png": "image", ".svg": "image", ".html": "page"}
+WIDTH = 100
 _SPACE = "  "
 _LATEX = {character: f"\\{character}" for character in "&%$#_{}"} | {
     "\\": r"\textbackslash{}",
@@ -33,13 +36,15 @@ class Column(NamedTuple):
     group: str
     title: str
     cells: list[str]
-    names: bool  # It says which row this is: it is set left, and repeated where a table is split.
+    rank: int  # Where text is split, the lowest ranks come first. Rank 0 is in every part.
+    names: bool  # It says which row this is, and is set left.
 
 
 class Table(NamedTuple):
     """Columns, and what is said below them."""
 
     columns: list[Column]
+    headings: dict[str, str]  # longer names of groups, for where they span their columns
     caption: str
     notes: list[str]
 
@@ -53,22 +58,17 @@ def checked(form: str) -> str:
 
 def form_of(path: Path) -> str:
     """The form that a file's extension asks for."""
-    if path.suffix.lower() not in FORMS:
-        raise InputError(f"{path}: not a gap report's extension. Use {', '.join(FORMS)}.")
-    return FORMS[path.suffix.lower()]
+    forms = FORMS | PICTURES
+    if path.suffix.lower() not in forms:
+        raise InputError(f"{path}: not a gap report's extension. Use {', '.join(forms)}.")
+    return forms[path.suffix.lower()]
 
 
-def text(table: Table, width: int | None) -> str:
-    """Aligned text. A table wider than `width` becomes two, one above the other."""
-    lines = _aligned(table.columns)
-    if width is not None and max(map(len, lines)) > width:
-        first = _groups(table.columns)[1][0]
-        upper = [column for column in table.columns if column.group in ("", first)]
-        lower = [column for column in table.columns if column.names or column not in upper]
-        lines = [*_aligned(upper), "", *_aligned(lower)]
-    wrap = min(max(map(len, lines)), width or 1000)
-    below = [textwrap.fill(words, wrap) for words in (table.caption, *table.notes)]
-    return "\n".join([*lines, "", *below]) + "\n"
+def text(table: Table, width: int) -> str:
+    """Aligned text. A table wider than `width` becomes several, one above the other."""
+    parts = ["\n".join(lines) for lines in _parts(table, width)]
+    below = [textwrap.fill(words, width) for words in (table.caption, *table.notes)]
+    return "\n\n".join(filter(None, [*parts, "\n".join(below[:-1]), below[-1]])) + "\n"
 
 
 def markdown(table: Table) -> str:
@@ -78,6 +78,24 @@ def markdown(table: Table) -> str:
     rows = [titles, rule, *([_markdown(cell) for cell in row] for row in _rows(table))]
     lines = "\n".join(f"| {' | '.join(row)} |" for row in rows)
     return "\n\n".join([lines, *map(_markdown, (table.caption, *table.notes))]) + "\n"
+
+
+def html(table: Table) -> str:
+    """A `table` element."""
+
+    def row(tag: str, cells: Sequence[str]) -> str:
+        kinds = (' class="name"' * column.names for column in table.columns)
+        pairs = zip(kinds, map(escape, cells), strict=True)
+        return "".join(f"<{tag}{kind}>{cell}</{tag}>" for kind, cell in pairs)
+
+    groups = [(table.headings.get(group, group), span) for group, span in _groups(table.columns)]
+    rows = [
+        "".join(f'<th colspan="{span}">{group}</th>' for group, span in groups),
+        row("th", [column.title for column in table.columns]),
+        *(row("td", cells) for cells in _rows(table)),
+    ]
+    spans = "".join(f'<colgroup span="{span}"></colgroup>' for _, span in groups)
+    return "\n".join([f"<table>{spans}", *(f"<tr>{cells}</tr>" for cells in rows), "</table>"])
 
 
 def latex(table: Table) -> str:
@@ -125,13 +143,28 @@ def _groups(columns: Sequence[Column]) -> list[tuple[str, int]]:
     return [(group, len(list(same))) for group, same in groupby(c.group for c in columns)]
 
 
-def _aligned(columns: Sequence[Column]) -> list[str]:
+def _parts(table: Table, width: int) -> Iterator[list[str]]:
+    """Tables of as many ranks as fit, and at least one."""
+    ranks = sorted({column.rank for column in table.columns} - {0})
+    while ranks:
+        for count in range(len(ranks), 0, -1):
+            chosen = [column for column in table.columns if column.rank in (0, *ranks[:count])]
+            lines = _aligned(chosen, table.headings)
+            if max(map(len, lines)) <= width:
+                break
+        yield lines
+        ranks = ranks[count:]
+
+
+def _aligned(columns: Sequence[Column], headings: dict[str, str]) -> list[str]:
     blocks = []
     for group, members in groupby(columns, lambda column: column.group):
         padded = [_padded(column) for column in members]
         title, *rows = (_SPACE.join(row) for row in zip(*padded, strict=True))
-        heading = f" {group} ".center(len(title), "-") if group else " " * len(title)
-        blocks.append([heading, title, *rows])
+        name = headings.get(group, group)
+        heading = f" {name} ".center(len(title), "-") if 0 < len(name) < len(title) - 3 else name
+        width = max(len(heading), len(title))
+        blocks.append([heading.center(width), *(line.rjust(width) for line in (title, *rows))])
     return [f"{_SPACE} ".join(line).rstrip() for line in zip(*blocks, strict=True)]
 
 

@@ -1,0 +1,128 @@
+"""The top of a branch-price-and-cut tree that holds all plans, and what its leaves prove.
+
+The tree of `--method bpc` holds only the plans that beat its incumbent. This one prunes nothing
+that matters, since a user's rows may forbid the good plans. Under any duals, a leaf's plan costs at
+least the bound that they prove, plus what one of its batches' reduced costs exceeds the least by.
+"""
+
+import math
+from contextlib import suppress
+from typing import NamedTuple
+
+import numpy as np
+
+from jobprp_milp.bpc.branching import Brancher, split_count
+from jobprp_milp.bpc.context import Context, Halt
+from jobprp_milp.bpc.cutting import add_cuts
+from jobprp_milp.bpc.generation import Generation
+from jobprp_milp.bpc.incumbent import Incumbent
+from jobprp_milp.bpc.lp.columns import Columns, from_assignment
+from jobprp_milp.bpc.lp.duals import Duals
+from jobprp_milp.bpc.lp.master import cold_start, units_of
+from jobprp_milp.bpc.lp.rules import Rooms, Rules
+from jobprp_milp.bpc.node import Node
+from jobprp_milp.bpc.pricing import UNLIMITED
+from jobprp_milp.formulations.batches import fewest_batches
+from metaheuristic.kernel.compiled import Floats, Ints
+from metaheuristic.kernel.problem import Problem
+
+#: Limits on work, in its usual nanoseconds, so that the same call always gives the same model.
+_WORK_AT_ROOT, _WORK_FOR_CUTS, _WORK_FOR_BRANCHING = 20e9, 5e9, 3e9
+_MOST_LEAVES = 48
+#: Cutting ends after so many rounds that each closed less than this share of the gap.
+_LEAST_GAIN, _PATIENCE, _MOST_ROUNDS = 0.01, 2, 50
+_MOST_IMPROVING = 20_000
+
+
+class _Lenient(Incumbent):
+    """An incumbent that closes only the nodes without any plan worth having."""
+
+    @property
+    def cutoff(self) -> int:
+        return 2 * self.cost + 1
+
+
+class Leaf(NamedTuple):
+    """Its plans cost at least `bound`, and at least `base` plus any of their reduced costs."""
+
+    lp: Generation
+    duals: Duals
+    base: float  # minus infinity where the duals prove nothing
+
+    @property
+    def bound(self) -> float:
+        """No plan under its rules costs less."""
+        return self.lp.node.bound
+
+    def floors(self, columns: Columns) -> Floats:
+        """For each batch, the least cost of this leaf's plans with it."""
+        floors = np.maximum(self.base + self.duals.reduced_costs(columns), self.bound)
+        return np.where(self.lp.node.rules.allows(columns), floors, np.inf)
+
+
+def limit_work(context: Context, work: float) -> None:
+    """Have `Halt` raised after so much more work."""
+    end = context.work + work
+
+    def checkpoint(context: Context) -> None:
+        if context.work > end:
+            raise Halt
+
+    context.checkpoint = checkpoint
+
+
+def root_leaf(problem: Problem, start: Ints, rng: np.random.Generator) -> Leaf:
+    """The LP of all plans, with its cuts."""
+    orders, plan = len(start), from_assignment(problem, start)
+    incumbent = _Lenient(plan, problem.step, lambda _plan: None)
+    context = Context(problem, units_of(problem, plan), incumbent, rng, 0, lambda _context: None)
+    columns = plan.join(from_assignment(problem, np.arange(orders)))
+    room = orders * problem.capacity - int(problem.weights.sum())
+    rules = Rules(fewest_batches(problem), orders, Rooms(room, min(room, problem.capacity)))
+    lp = Generation(context, Node(rules, cold_start(columns.take(columns.distinct()), orders)))
+    limit_work(context, _WORK_AT_ROOT)
+    with suppress(Halt):
+        return _solved(lp)
+    limit_work(context, math.inf)
+    return Leaf(lp, lp.solve(), -math.inf)
+
+
+def branch(root: Leaf) -> list[Leaf]:
+    """Leaves that hold every plan between them. The one of lowest bound is split, for a while."""
+    context, leaves = root.lp.context, [root]
+    whole: list[Leaf] = []  # those that cannot be split
+    brancher = Brancher(context.units.orders)
+    limit_work(context, _WORK_FOR_BRANCHING if root.base > -math.inf else -1)
+    with suppress(Halt):
+        while leaves and len(leaves) + len(whole) < _MOST_LEAVES:
+            leaves.sort(key=lambda leaf: -leaf.bound)
+            lp, sides = leaves[-1].lp, []
+            if lp.is_open and not context.incumbent.offer_solution(lp.master):
+                sides = split_count(context.problem, lp.master) or brancher.split(lp)
+            nodes = (lp.node.child(rules, lp.master.start()) for rules in sides)
+            children = [_solved(Generation(context, node)) for node in nodes]
+            whole += [] if children else leaves[-1:]
+            leaves[-1:] = children
+    return whole + leaves
+
+
+def _solved(lp: Generation) -> Leaf:
+    context, patience = lp.context, _PATIENCE
+    lp.converge(exactly=True)
+    for _ in range(_MOST_ROUNDS):
+        before = lp.master.objective
+        if not patience or context.work > _WORK_FOR_CUTS or not add_cuts(lp):
+            break
+        patience -= lp.master.objective - before <= _LEAST_GAIN * abs(
+            context.incumbent.cost - before
+        )
+    lp.converge(exactly=True)
+    duals = lp.solve()
+    if not lp.is_open:
+        return Leaf(lp, duals, -math.inf)
+    # The tolerance is far above the rounding error of any reduced cost.
+    slack = context.units.tolerance
+    priced = lp.pricer.among_all(duals, -slack, _MOST_IMPROVING, UNLIMITED)
+    least = float(priced.reduced.min(initial=-slack)) - slack
+    base = duals.bound(lp.node.rules, least) - least - slack
+    return Leaf(lp, duals, base if priced.complete else -math.inf)

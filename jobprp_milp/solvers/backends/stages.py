@@ -1,0 +1,70 @@
+"""Solves a model with many columns and a tight LP in stages, over ever more of its columns.
+
+A solution that raises a column from its lower bound costs at least the LP's value plus the column's
+reduced cost, and at least the column's floor. So a stage over the best columns bounds the whole
+model, by the lesser of its own bound and that cost for the best column left out.
+"""
+
+from collections.abc import Callable
+
+import numpy as np
+from numpy.typing import NDArray
+
+from jobprp_milp.solvers.backends.messages import (
+    Bound,
+    Ended,
+    Incumbent,
+    Job,
+    News,
+    Relaxation,
+    Send,
+)
+from jobprp_milp.solvers.backends.milp import TOLERANCE, Floats
+
+FIRST_COLUMNS, _GROWTH = 500, 3
+
+
+class _Stage:
+    """Passes on a stage's news as news of the whole model."""
+
+    def __init__(self, kept: NDArray[np.bool_], outside: float, send: Send) -> None:
+        self._kept, self._outside, self._send = kept, outside, send
+        self.solution: Floats | None = None
+
+    def __call__(self, news: News) -> None:
+        if isinstance(news, Bound):
+            news = Bound(min(news.value, self._outside))
+        elif isinstance(news, Incumbent):
+            self.solution = np.zeros(len(self._kept))
+            self.solution[self._kept] = news.values
+            news = Incumbent(self.solution)
+        self._send(news)
+
+
+def solve_in_stages(
+    job: Job, lp: Relaxation, search: Callable[[Job, Send], Ended], send: Send
+) -> Ended:
+    """Call `search` on parts of the job, until the columns left out cannot improve its solution."""
+    assert job.floors is not None
+    milp, best, count = job.milp, job.start, FIRST_COLUMNS
+    optional = milp.integer & (milp.lower == 0) & (lp.values < TOLERANCE)
+    least = lp.value + np.where(milp.upper > 0, lp.reduced_costs, np.inf)
+    least = np.maximum(least - TOLERANCE * max(1.0, abs(lp.value)), job.floors)
+    least[~optional] = -np.inf
+    ranked = np.sort(least)
+    while True:
+        useful = np.inf if best is None else milp.value(best)
+        kept = (least < useful) & (least <= ranked[min(count, len(ranked)) - 1])
+        kept |= False if best is None else best > 0.5
+        outside = float(least[~kept].min(initial=np.inf))
+        stage = _Stage(kept, outside, send)
+        start = None if best is None else best[kept]
+        ended = search(job._replace(milp=milp.with_columns(kept), start=start), stage)
+        if ended.status not in ("optimal", "infeasible", "gap"):
+            return ended
+        best = best if stage.solution is None else stage.solution
+        if outside >= (np.inf if best is None else milp.value(best)):
+            return ended
+        if ended.status == "infeasible":
+            send(Bound(outside))
+        count *= _GROWTH

@@ -1,0 +1,60 @@
+"""Between groups of orders, trips and plans, with the pickers that a model has chosen."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from jobprp_milp.checking import check
+from jobprp_milp.engine.rota import with_pickers
+from jobprp_milp.formulations.base import Trip
+from jobprp_milp.plan import Plan, to_plan
+from jobprp_milp.problem import Instance
+
+
+def routed_trips(instance: Instance, groups: Sequence[Sequence[int]]) -> list[Trip]:
+    """The router's walk for each group of order indices."""
+    orders = instance.orders
+    places = [sorted({place for o in group for place in orders[o].places}) for group in groups]
+    tours = instance.layout.tours(places, instance.routing, 0.0)
+    return [Trip(sorted(group), tour) for group, tour in zip(groups, tours, strict=True)]
+
+
+def trips_cost(instance: Instance, trips: Sequence[Trip]) -> int:
+    """The whole cost of some trips."""
+    return sum(instance.costs.rate * trip.tour.length + instance.costs.setup for trip in trips)
+
+
+def trips_plan(instance: Instance, trips: Sequence[Trip]) -> Plan:
+    """The plan of some trips. One that has a picker keeps it."""
+    trips = sorted(trips, key=lambda trip: trip.orders[0])
+    plan = to_plan(instance, [trip.orders for trip in trips], [trip.tour for trip in trips])
+    if all(trip.picker is None for trip in trips):
+        return with_pickers(instance, plan)
+    timing, orders = instance.timing, instance.orders
+    assert timing
+    dues = [min(timing.due(orders[o].due) for o in trip.orders) for trip in trips]
+    free, batches = [0] * min(instance.crew, len(orders)), []
+    for at in sorted(range(len(trips)), key=lambda at: (dues[at], -trips[at].tour.length)):
+        trip = trips[at]
+        picker = free.index(min(free)) if trip.picker is None else trip.picker
+        start = timing.seconds(free[picker])
+        free[picker] += timing.ticks(
+            trip.tour.length, sum(len(orders[o].lines) for o in trip.orders)
+        )
+        end = timing.seconds(free[picker])
+        batches.append(replace(plan.batches[at], picker=picker + 1, start=start, end=end))
+    return Plan(tuple(sorted(batches, key=lambda batch: (batch.start, batch.picker))))
+
+
+def pickers_from(instance: Instance, trips: Sequence[Trip], plan: Plan | None) -> list[Trip]:
+    """Under deadlines, give trips the pickers of `plan` if it holds, and else the scheduler's."""
+    if not instance.has_deadlines:
+        return list(trips)
+    if plan is None or check(instance, plan):
+        plan = trips_plan(instance, trips)
+    ranks = {
+        picker: rank for rank, picker in enumerate(sorted({b.picker or 1 for b in plan.batches}))
+    }
+    picker_of = {
+        order: ranks[batch.picker or 1] for batch in plan.batches for order in batch.orders
+    }
+    return [trip._replace(picker=picker_of[instance.orders[trip.orders[0]].id]) for trip in trips]
