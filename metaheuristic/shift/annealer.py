@@ -29,7 +29,7 @@ class Turns(NamedTuple):
 
 
 class ShiftAnnealer(Annealer):
-    """A chain of plans with pickers. `dues` are the times of the slots, and have all the orders'."""
+    """A chain of plans with pickers. `dues` are the slots' times, and include the orders'."""
 
     def __init__(
         self, worker: Worker, problem: Problem, memo_slots_log2: int, shift: Shift, dues: Ints

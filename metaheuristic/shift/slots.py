@@ -48,7 +48,7 @@ def turn_after(
     Its slot is its orders' earliest from `floors` on: one for those that stay, one for the others.
     """
     slot, picks, late = len(slots.dues) - 1, 0, 0
-    for counting in range(2):
+    for counting in range(2):  # The late orders are counted once the slot is known.
         if counting and max(floors) == 0:
             break
         order = plan.carts[cart]["first"]
@@ -56,12 +56,14 @@ def turn_after(
             if order != leaving[0] and order != leaving[1]:
                 own = slots.slot_of[order]
                 slot = min(slot, own) if own >= floors[0] else slot
-                picks, late = picks + (1 - counting) * slots.picks[order], late + counting * (own < slot)
+                picks += (1 - counting) * slots.picks[order]
+                late += counting * (own < slot)
             order = plan.following[order]
         for order in entering:
             own = slots.slot_of[order]
             slot = min(slot, own) if own >= floors[1] else slot
-            picks, late = picks + (1 - counting) * slots.picks[order], late + counting * (own < slot)
+            picks += (1 - counting) * slots.picks[order]
+            late += counting * (own < slot)
     return slots.turns[cart, PICKER], slot, picks, late
 
 

@@ -35,7 +35,9 @@ class Annealing:
         """Search until the run, the seconds or the iterations end, or no order need be late."""
         run = self._run
         end = run.elapsed + min(seconds, run.remaining)
-        strands = [partial(self._chain, n, end, iterations, while_late) for n in range(self._threads)]
+        strands = [
+            partial(self._chain, n, end, iterations, while_late) for n in range(self._threads)
+        ]
         share(run, strands, self._threads)
 
     def _new_search(self, number: int) -> ShiftSearch:

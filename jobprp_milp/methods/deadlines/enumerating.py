@@ -45,7 +45,9 @@ def even_out(run: Run) -> None:
     if few and not run.late and run.bound >= run.best_cost and run.relaxed is run.problem:
         checkpoint = _checkpoint(lambda: bool(run.halted) or run.remaining <= 0)
         with suppress(Halt):
-            run.walks = _routed(run, best_rota(run.problem, to_shift(run.instance), checkpoint).rota)
+            run.walks = _routed(
+                run, best_rota(run.problem, to_shift(run.instance), checkpoint).rota
+            )
 
 
 def _checkpoint(should_stop: Callable[[], bool]) -> Callable[[], None]:
