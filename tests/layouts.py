@@ -1,11 +1,13 @@
 """What the tests of the routers share: seeded random layouts, and the ways to measure a tour."""
 
 import math
+import random
 from itertools import pairwise
 
 import numpy as np
 
 from jobprp_milp.warehouse import BlockLayout, Depot
+from jobprp_milp.warehouse.layout import ROUTINGS
 from metaheuristic.kernel.compiled import kernel
 from metaheuristic.kernel.problem import Problem, single_costs, tour_lengths
 
@@ -81,3 +83,20 @@ def assert_path_is_walked(layout, tour, routing):
         assert (x == next_x and x in layout.aisles) or (y == next_y and y in layout.cross_aisles)
     points = iter(path)
     assert all(layout.coordinates(place) in points for place in tour.places)
+
+
+def any_layout(seed, most_cells=4, most_aisles=5):
+    """A small layout and a routing. Seeds go through the policies, blocks and depots."""
+    rng = random.Random(seed)
+    routing = (*ROUTINGS, "optimal", "optimal", "optimal", "optimal")[seed % 10]
+    crossings = 2 if seed % 10 < 7 else 4 if seed % 30 == 9 else 3
+    aisles = np.cumsum([rng.choice([1, 2, 7]) for _ in range(rng.randint(1, most_aisles))]).tolist()
+    ends = np.cumsum([rng.choice([3, 8, 20, 65]) for _ in range(crossings)]).tolist()
+    depths = range(ends[0], ends[-1] + 1)
+    cells = sorted(rng.sample(depths, rng.randint(1, min(most_cells, len(depths)))))
+    x, offset = rng.choice([aisles[0], rng.choice(aisles), rng.randint(-2, 20)]), rng.choice([0, 3])
+    linked = routing == "optimal" and rng.random() < 0.3
+    links = [(aisle, 30 + abs(at - x)) for aisle, at in enumerate(aisles[::2]) if linked]
+    return BlockLayout(
+        aisles, cells, ends, Depot(x, rng.randrange(crossings), offset, links)
+    ), routing

@@ -10,6 +10,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from layouts import any_layout
 
 from jobprp_milp.plan import route
 from jobprp_milp.problem import Instance, Line, Order
@@ -186,3 +187,22 @@ def brute_force_shift(instance):
         return min(options, key=lambda option: (option[0], round(option[1], 6), option[2]))
 
     return best(frozenset(range(len(dues))), instance.crew, 0)
+
+
+def random_wave(seed):
+    """15 to 40 small orders in any layout: uneven loads, both limits, and oversize orders."""
+    rng = random.Random(seed)
+    layout, routing = any_layout(seed, most_cells=9)
+    loads = rng.choice([[1], [1, 1, 2, 3], [0, 0.4, 1.25, 2.5], [1, 1, 1, 2, 2, 30]])
+    orders = [
+        Order(
+            str(number),
+            tuple(Line(rng.randrange(layout.place_count)) for _ in range(rng.randint(1, 3))),
+            rng.choice(loads),
+        )
+        for number in range(rng.randint(15, 40))
+    ]
+    most = 8 if len(orders) < 20 else 4 if len(orders) < 30 else 3
+    capacity, max_orders = rng.choice([(None, most), (most + 2, most), (most - 0.5, most + 1)])
+    instance = Instance(orders, layout, capacity, max_orders, routing, oversize_alone=True)
+    return with_shift(instance, seed, deadlines=False) if seed % 7 == 0 else instance

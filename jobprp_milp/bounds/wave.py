@@ -83,7 +83,7 @@ def warm_up_wave_bound(problem: Problem) -> None:
     total_gain(leaders, new_prices(leaders.singles.copy()))
 
 
-def _sizes(problem: Problem) -> Floats:
+def cart_shares(problem: Problem) -> Floats:
     """Shares of a cart by the tighter limit, mixed with a little of the other to stay above 0."""
     by_load, by_count = problem.weights / problem.capacity, 1 / most_in_cart(problem)
     mix = 1e-4 if by_load.mean() > by_count else 1.0
@@ -98,7 +98,7 @@ def _unlisted(problem: Problem) -> tuple[Problem, Leaders]:
     shape = orders, min(orders, _MOST_PARTNERS, _MOST_ENTRIES // orders)
     own, counts = singles[rows].astype(float), np.zeros(orders, np.int64)
     partners, lengths = np.zeros(shape, np.int32), np.zeros(shape)
-    return problem, Leaders(_sizes(problem), own, partners, lengths, counts, own.copy())
+    return problem, Leaders(cart_shares(problem), own, partners, lengths, counts, own.copy())
 
 
 def _list_partners(problem: Problem, leaders: Leaders, should_stop: Callable[[], bool]) -> None:

@@ -14,10 +14,6 @@ from metaheuristic.kernel.problem import Problem
 _LEAST_PER_TOUR, _PER_COLUMN = 50, 25
 
 
-class Halt(Exception):
-    """Raised at a checkpoint, to leave the node at hand with the bound that it has."""
-
-
 @dataclass
 class Context:
     """The thread's own copy of the problem, its random numbers, and what it shares."""

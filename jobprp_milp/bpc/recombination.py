@@ -5,7 +5,8 @@ from contextlib import suppress
 
 import numpy as np
 
-from jobprp_milp.bpc.context import Context, Halt
+from jobprp_milp.bounds.crew import Halt
+from jobprp_milp.bpc.context import Context
 from jobprp_milp.bpc.generation import Generation
 from jobprp_milp.bpc.lp.columns import from_groups, least
 from jobprp_milp.bpc.tree import Tree

@@ -13,9 +13,9 @@ from jobprp_milp.bpc.cutting import cut
 from jobprp_milp.bpc.diving import dive
 from jobprp_milp.bpc.generation import Generation
 from jobprp_milp.bpc.incumbent import Incumbent
-from jobprp_milp.bpc.lp.columns import from_assignment
+from jobprp_milp.bpc.lp.columns import from_assignment, from_groups
 from jobprp_milp.bpc.lp.cuts import separate
-from jobprp_milp.bpc.lp.master import units_of
+from jobprp_milp.bpc.lp.master import cold_start, units_of
 from jobprp_milp.bpc.node import Node, root
 from metaheuristic.kernel.compiled import Ints
 from metaheuristic.kernel.problem import Problem, fork, subset
@@ -68,6 +68,12 @@ class Tree:
         with self._lock:
             plan = from_assignment(self._problem, assignment)
         self.incumbent.offer(plan)
+
+    def seed(self, members: Ints, starts: Ints) -> None:
+        """Before any work: give the root the batches `members[starts[b]:starts[b + 1]]`."""
+        with self._lock:
+            columns = self.root.start.columns.join(from_groups(self._problem, members, starts))
+        self.root.start = cold_start(columns.take(columns.distinct()), self._units.orders)
 
     def context(
         self, rng: np.random.Generator, checkpoint: Callable[[Context], None], threads: int = 1

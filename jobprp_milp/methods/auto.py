@@ -1,49 +1,81 @@
-"""`--method auto`: the search and branch-price-and-cut feed each other, and stop at a proof."""
+"""`--method auto`: chooses among searches and bounds, which feed each other and stop at a proof."""
 
 from functools import partial
 
 from jobprp_milp.bounds.wave import warm_up_wave_bound
 from jobprp_milp.bpc import tree
-from jobprp_milp.engine.cores import Turn, share
+from jobprp_milp.engine.cores import Strand, Turn, share
 from jobprp_milp.engine.encoding import to_arrays
 from jobprp_milp.engine.run import Run
-from jobprp_milp.methods.strands.bounding import bound_wave
+from jobprp_milp.methods import walks
+from jobprp_milp.methods.strands import pricing, walking
+from jobprp_milp.methods.strands.bounding import bound_wave, seconds_for
 from jobprp_milp.methods.strands.improving import WORK_PER_ITERATION, Improving
 from jobprp_milp.methods.strands.proving import MOST_THREADS, Proving
+from jobprp_milp.methods.strands.shape import Shape, shape_of
 from jobprp_milp.problem import Instance
 from jobprp_milp.settings import Settings
 from metaheuristic import search
+from metaheuristic.fifo import fifo
 
-#: If the tree has no bound after this share of the time, or these seconds, the wave's is added.
+#: If the tree has no bound after this share of the time, or these seconds, others are added.
 _PATIENCE_SHARE, _PATIENCE_SECONDS = 0.2, 2.0
+#: From so many orders on, the smooth master is quicker than the tree's root, and goes before it.
+_FEWEST_TO_PRICE = 150
 #: Within this gap the tree is likely to close, and the search takes less of the time.
 _NEAR_PROOF, _WEIGHT_NEAR_PROOF = 0.01, 0.2
+#: In a large wave: the shares of the time left for the first plan, and then for the LP.
+_FIRST_SHARE, _LP_SHARE = 0.05, 0.6
 
 
 def prepare(instance: Instance, settings: Settings) -> None:
     """It takes any instance."""
-    problem = to_arrays(instance.truncate(1)).problem
+    problem, shape = to_arrays(instance.truncate(1)).problem, shape_of(instance)
     search.warm_up(problem)
     warm_up_wave_bound(problem)
-    if len(instance.orders) <= tree.MAX_ORDERS:
+    if _has_tree(shape):
         tree.warm_up(problem)
+    if shape.suits_walks:
+        walking.warm_up(instance)
+    if shape.orders >= _FEWEST_TO_PRICE and shape.suits_batches:
+        pricing.warm_up(problem)
 
 
 def solve(run: Run) -> None:
-    """Choose the strands by the size of the wave."""
-    cores = run.settings.workers
+    """Choose the strands by the shape of the wave."""
+    shape, cores = shape_of(run.instance), run.settings.workers
+    wave = walking.wave_of(run.instance, run.problem) if shape.suits_walks else None
     if run.settings.iterations is not None:
-        _one_after_another(run, run.settings.iterations)
-    elif len(run.problem.weights) > tree.MAX_ORDERS:
-        improving = Improving(run, max(cores - 1, 1))
-        share(run, [improving.work, partial(bound_wave, run, 1.0)], min(cores, 2))
+        if wave:
+            walks.solve_beside(run, wave, [])
+        _one_after_another(run, shape, run.settings.iterations, search=not wave)
+    elif wave:
+        run.offer(fifo(run.problem))
+        walks.solve_beside(run, wave, _beside_walks(run, shape))
+    elif _has_tree(shape):
+        _side_by_side(run, shape, cores)
     else:
-        _side_by_side(run, cores)
+        _large_wave(run, shape, cores)
 
 
-def _side_by_side(run: Run, cores: int) -> None:
+def _has_tree(shape: Shape) -> bool:
+    return shape.orders <= tree.MAX_ORDERS and shape.suits_batches
+
+
+def _beside_walks(run: Run, shape: Shape) -> list[Strand]:
+    """With a moderate number of orders to a cart, batches may yet give the better bound."""
+    if not shape.suits_batches:
+        return []
+    if shape.orders >= _FEWEST_TO_PRICE:
+        return [partial(pricing.Pricing(run, 1).bound, 0.5)]
+
+    return Proving(run, 1).strands
+
+
+def _side_by_side(run: Run, shape: Shape, cores: int) -> None:
     improving = Improving(run, max(cores - MOST_THREADS, 1))
-    proving = Proving(run, min(cores, MOST_THREADS))
+    pricing_first = shape.orders >= _FEWEST_TO_PRICE
+    proving = Proving(run, min(cores, MOST_THREADS), waiting=pricing_first)
 
     def is_branching() -> bool:
         return proving.tree.nodes > 2 and not proving.ended
@@ -51,6 +83,14 @@ def _side_by_side(run: Run, cores: int) -> None:
     def weight() -> float:
         near = run.bound >= (1 - _NEAR_PROOF) * run.best_cost
         return _WEIGHT_NEAR_PROOF if near and is_branching() else 1.0
+
+    def price_first(turn: Turn) -> None:
+        smooth = pricing.Pricing(run, 1)
+        smooth.bound(1.0, turn)
+        proving.release(smooth.lp.pool.columns if smooth.lp else None)
+        smooth.dive(turn)
+        if not smooth.lp:
+            bound_wave(run, 0.5, turn)
 
     def bound_if_needed(turn: Turn) -> None:
         until = min(_PATIENCE_SHARE * run.remaining, _PATIENCE_SECONDS)
@@ -60,12 +100,32 @@ def _side_by_side(run: Run, cores: int) -> None:
             bound_wave(run, 0.5, turn)
 
     searching = partial(improving.work, weight=weight, recombining=lambda: not is_branching())
-    share(run, [searching, *proving.strands, bound_if_needed], min(cores, MOST_THREADS + 1))
+    bounding = price_first if pricing_first else bound_if_needed
+    share(run, [searching, *proving.strands, bounding], min(cores, MOST_THREADS + 1))
 
 
-def _one_after_another(run: Run, iterations: int) -> None:
+def _large_wave(run: Run, shape: Shape, cores: int) -> None:
+    """A first plan, the LP on all cores, and a plan from it; without one, the search goes on."""
+    improving, smooth = Improving(run, max(cores - 1, 1)), pricing.Pricing(run, cores)
+    first = partial(improving.work, end=run.elapsed + seconds_for(run, _FIRST_SHARE))
+    share(run, [first, partial(bound_wave, run, _FIRST_SHARE)], min(cores, 2))
+    if shape.suits_batches:
+        share(run, [partial(smooth.bound, _LP_SHARE)], 1)
+    before = run.best_cost
+    share(run, [smooth.dive], 1)
+    if run.best_cost < before:
+        share(run, [partial(smooth.repair, seed) for seed in range(cores)], cores)
+    else:
+        share(run, [improving.work, partial(bound_wave, run, 1.0)], min(cores, 2))
+
+
+def _one_after_another(run: Run, shape: Shape, iterations: int, search: bool) -> None:
     """The search, then a tree with as much work: the same seed gives the same plan."""
-    share(run, [Improving(run, 1).work], 1)
-    if len(run.problem.weights) <= tree.MAX_ORDERS:
+    if search:
+        share(run, [Improving(run, 1).work], 1)
+    if _has_tree(shape):
         share(run, Proving(run, 1, iterations * WORK_PER_ITERATION).strands, 1)
-    share(run, [partial(bound_wave, run, 1.0)], 1)
+    if search and shape.orders >= _FEWEST_TO_PRICE:
+        share(run, [partial(pricing.Pricing(run, run.settings.workers).bound, 0.5)], 1)
+    if search:
+        share(run, [partial(bound_wave, run, 1.0)], 1)

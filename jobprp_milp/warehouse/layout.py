@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 if TYPE_CHECKING:
     from metaheuristic.kernel.problem import BatchCost
+    from metaheuristic.kernel.walkways import Walkways
 
 ROUTINGS = ("optimal", "s-shape", "return", "midpoint", "largest-gap", "combined")
 
@@ -68,6 +69,10 @@ class Layout(ABC):
     @abstractmethod
     def encode(self, orders: Sequence[Sequence[int]], routing: str) -> Encoding:
         """The bit set of each order's places, and the batch cost under a routing policy."""
+
+    def walkways(self, places: Sequence[int], routing: str) -> "Walkways | None":
+        """The walks through some ascending places, for the methods that work on walks."""
+        return None
 
     @abstractmethod
     def tours(

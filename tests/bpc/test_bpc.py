@@ -15,7 +15,7 @@ from support import (
 )
 
 import jobprp_milp as jp
-from jobprp_milp.bpc.context import Halt
+from jobprp_milp.bounds.crew import Halt
 from jobprp_milp.bpc.tree import Tree
 from jobprp_milp.engine.encoding import to_arrays
 from jobprp_milp.warehouse.layout import ROUTINGS

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from contextlib import suppress
 
-from jobprp_milp.bpc.context import Halt
+from jobprp_milp.bounds.crew import Halt
 from jobprp_milp.engine.deadlines import DeadlineRun
 from jobprp_milp.engine.encoding import to_arrays
 from jobprp_milp.engine.rota import following, to_indices, to_shift

@@ -1,11 +1,30 @@
-"""The bound for waves of any size, as part of a run."""
+"""The bound for waves of any size, as part of a run, and how a bound keeps to its time."""
 
+import math
+
+from jobprp_milp.bounds.crew import Crew, Halt
 from jobprp_milp.bounds.wave import wave_bound
 from jobprp_milp.engine.cores import Turn
 from jobprp_milp.engine.run import Run
 
-#: The seconds that it may take in a run without a time limit.
+#: The seconds that a bound may take in a run without a time limit.
 _WITHOUT_LIMIT = 5.0
+
+
+def seconds_for(run: Run, share: float) -> float:
+    """A share of the time that is left."""
+    return _WITHOUT_LIMIT if run.remaining == math.inf else share * run.remaining
+
+
+def crew_until(run: Run, turn: Turn, threads: int, end: float = math.inf) -> Crew:
+    """Threads that halt with the run, or once its clock is at `end`."""
+
+    def pause() -> None:
+        if run.should_stop() or run.elapsed >= end:
+            raise Halt
+        turn.offer()
+
+    return Crew(pause, threads)
 
 
 def bound_wave(run: Run, share: float, turn: Turn) -> None:
@@ -15,5 +34,4 @@ def bound_wave(run: Run, share: float, turn: Turn) -> None:
         turn.offer()
         return run.should_stop()
 
-    seconds = _WITHOUT_LIMIT if run.remaining == float("inf") else share * run.remaining
-    run.raise_bound(wave_bound(run.relaxed, seconds, should_stop, run.raise_bound))
+    run.raise_bound(wave_bound(run.relaxed, seconds_for(run, share), should_stop, run.raise_bound))

@@ -5,7 +5,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from jobprp_milp.bpc.context import Context, Halt
+from jobprp_milp.bounds.crew import Halt
+from jobprp_milp.bpc.context import Context
 from jobprp_milp.bpc.recombination import recombine
 from jobprp_milp.engine.cores import Turn
 from jobprp_milp.engine.run import Run
@@ -48,10 +49,12 @@ class Improving:
         turn: Turn,
         weight: Callable[[], float] = lambda: 1.0,
         recombining: Callable[[], bool] = lambda: True,
+        iterations: float = math.inf,
+        end: float = math.inf,
     ) -> None:
-        """Search until the run or the iterations end."""
-        run = self._run
-        while self._iterations < self._limit and not run.should_stop():
+        """Search until the run or the iterations end, or until the clock is at `end`."""
+        run, most = self._run, min(self._limit, iterations)
+        while self._iterations < most and run.elapsed < end and not run.should_stop():
             self._iterate()
             if self._iterations >= self._recombine_at:
                 self._recombine_at *= 2

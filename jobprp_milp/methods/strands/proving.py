@@ -6,7 +6,9 @@ from functools import partial
 
 import numpy as np
 
-from jobprp_milp.bpc.context import Context, Halt
+from jobprp_milp.bounds.crew import Halt
+from jobprp_milp.bounds.master import Columns
+from jobprp_milp.bpc.context import Context
 from jobprp_milp.bpc.tree import Tree
 from jobprp_milp.engine.cores import Strand, Turn
 from jobprp_milp.engine.encoding import to_arrays
@@ -24,9 +26,11 @@ _BASE_MEMORY = 0.3
 class Proving:
     """One tree under the run's relaxed costs. Where they are inexact, it is one after another."""
 
-    def __init__(self, run: Run, threads: int, most_work: float = math.inf) -> None:
+    def __init__(
+        self, run: Run, threads: int, most_work: float = math.inf, waiting: bool = False
+    ) -> None:
         self._run, self._threads, self._most_work = run, threads, most_work
-        self._known = run.best
+        self._known, self._waiting = run.best, waiting
         self.tree = self._plant(run.relaxed)
         #: Set once there is nothing more that it can prove.
         self.ended = False
@@ -36,6 +40,12 @@ class Proving:
         """The work of each thread."""
         return [partial(self._work, number) for number in range(self._threads)]
 
+    def release(self, columns: Columns | None) -> None:
+        """Let threads that were `waiting` begin, with any batches that another master found."""
+        if columns is not None:
+            self.tree.seed(columns.items.astype(np.int64), columns.starts)
+        self._waiting = False
+
     def _plant(self, relaxed: Problem) -> Tree:
         run, limit = self._run, self._run.settings.memory_limit
         assert run.best is not None
@@ -43,6 +53,8 @@ class Proving:
 
     def _work(self, number: int, turn: Turn) -> None:
         rng, work = np.random.default_rng([self._run.settings.seed, number]), 0
+        while self._waiting and not self._run.should_stop():
+            turn.rest(0.002)
         with suppress(Halt):
             while True:
                 tree = self.tree
@@ -90,4 +102,4 @@ class Proving:
     def _route(self, assignment: Ints, seconds: float) -> None:
         instance = self._run.instance
         plan = route(instance, to_groups(assignment), seconds)
-        self._run.offer(assignment, round(plan.distance * instance.layout.scale))
+        self._run.offer(assignment, self._run.cost_of(plan))

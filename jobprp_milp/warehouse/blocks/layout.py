@@ -20,6 +20,7 @@ from jobprp_milp.warehouse.layout import Encoding, Layout, Tour
 
 if TYPE_CHECKING:
     from jobprp_milp.warehouse.blocks.routing import BlockRouter
+    from metaheuristic.kernel.walkways import Walkways
 
 Point = tuple[float, float]
 
@@ -202,6 +203,9 @@ class BlockLayout(Layout):
     def encode(self, orders: Sequence[Sequence[int]], routing: str) -> Encoding:
         self.check_routing(routing)
         return self._router.encode(orders, routing)
+
+    def walkways(self, places: Sequence[int], routing: str) -> "Walkways | None":
+        return self._router.walkways(places, routing)
 
     def tours(
         self, batches: Sequence[Sequence[int]], routing: str, seconds: float = 0.0

@@ -6,12 +6,13 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from jobprp_milp.warehouse.blocks import grid
+from jobprp_milp.warehouse.blocks import grid, passing, walk_graph
 from jobprp_milp.warehouse.blocks.multi import frontier, frontier_walk
 from jobprp_milp.warehouse.blocks.multi import shortest as multi_block
 from jobprp_milp.warehouse.blocks.single import policies, policy_walk
 from jobprp_milp.warehouse.blocks.single import shortest as single_block
 from jobprp_milp.warehouse.layout import Encoding, Tour
+from metaheuristic.kernel.walkways import Walkways
 
 if TYPE_CHECKING:
     from jobprp_milp.warehouse.matrix.routing import TableRouter
@@ -19,6 +20,8 @@ if TYPE_CHECKING:
 #: The frontier DP has about 5.5 times the states with each cross-aisle. A depot with several
 #: heads counts as one. Beyond this many, tours are found as in a distance matrix.
 WIDEST_FRONTIER = 6
+#: The graph of all walks has at most so many arcs.
+_MOST_ARCS = 3_000_000
 
 
 class BlockRouter:
@@ -51,6 +54,20 @@ class BlockRouter:
         if self._width > WIDEST_FRONTIER:
             return self._table.encode(orders)
         return self._programs.encode(orders)
+
+    def walkways(self, places: Sequence[int], routing: str) -> Walkways | None:
+        """See `Layout.walkways`."""
+        if self._width > WIDEST_FRONTIER:
+            return self._table.walkways(places)
+        if (
+            routing == "optimal"
+            and sum(len(one.moves) for each in self._sweep for one in each) > _MOST_ARCS
+        ):
+            return None
+        stops = walk_graph.line_up(self._grid, np.array(places, np.int64), routing)
+        if routing != "optimal":
+            return passing.walkways(stops, walk_graph.policy_walks(self._grid, routing, stops))
+        return passing.walkways(stops, walk_graph.shortest_walks(self._grid, self._sweep, stops))
 
     def tours(self, batches: Sequence[Sequence[int]], routing: str, seconds: float) -> list[Tour]:
         """See `Layout.tours`."""

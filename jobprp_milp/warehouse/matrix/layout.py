@@ -11,12 +11,13 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from jobprp_milp.errors import InputError, InputWarning, TooLargeError, some
-from jobprp_milp.scaling import common_scale, from_units, to_units
+from jobprp_milp.scaling import from_units, length_scale, to_units
 from jobprp_milp.warehouse.addresses import nearest_name, whole
 from jobprp_milp.warehouse.layout import Encoding, Layout, Tour
 
 if TYPE_CHECKING:
     from jobprp_milp.warehouse.matrix.routing import TableRouter
+    from metaheuristic.kernel.walkways import Walkways
 
 MAX_LOCATIONS, MAX_DISTANCE = 5_000, 1e7
 #: In whole units: no way. Two of them still add up within 64 bits.
@@ -41,7 +42,7 @@ class MatrixLayout(Layout):
         self._end = self._start if end is None else self._find(end, "--end")
         self.depot, self.end = self.names[self._start], self.names[self._end]
         direct = np.isfinite(given)
-        self._scale = common_scale(given[direct])
+        self._scale = length_scale(given[direct])
         self._units = np.where(direct, to_units(np.where(direct, given, 0), self._scale), _NO_WAY)
         self._take_shortest_paths()
         if self._units[self._start, self._end] == _NO_WAY:
@@ -114,6 +115,9 @@ class MatrixLayout(Layout):
     def encode(self, orders: Sequence[Sequence[int]], routing: str) -> Encoding:
         self.check_routing(routing)
         return self._router.encode(orders)
+
+    def walkways(self, places: Sequence[int], routing: str) -> "Walkways":
+        return self._router.walkways(places)
 
     def tours(
         self, batches: Sequence[Sequence[int]], routing: str, seconds: float = 0.0

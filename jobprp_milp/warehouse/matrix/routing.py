@@ -10,9 +10,11 @@ import numpy as np
 from jobprp_milp.errors import TooLargeError
 from jobprp_milp.warehouse.bits import bit_sets
 from jobprp_milp.warehouse.layout import Encoding, Tour
+from jobprp_milp.warehouse.matrix import passing
 from jobprp_milp.warehouse.matrix.costs import EXACT_STOPS, Known, bound_cost, tour_step, walk_cost
 from jobprp_milp.warehouse.matrix.tsp_search import TourSearch
 from metaheuristic.kernel.compiled import Ints
+from metaheuristic.kernel.walkways import Walkways
 
 MAX_PLACES = 5_000
 #: The most searched tours that are kept.
@@ -45,6 +47,10 @@ class TableRouter:
         cost = walk_cost(table, step, self._lengths(needed, proved_only=False))
         bound = bound_cost(table, step, self._lengths(needed, proved_only=True))
         return Encoding(bits, cost, step, None if len(needed) <= EXACT_STOPS else bound)
+
+    def walkways(self, places: Sequence[int]) -> Walkways:
+        """See `Layout.walkways`."""
+        return passing.walkways(self._distances, np.array(places, np.int64))
 
     def tours(self, batches: Sequence[Sequence[int]], seconds: float) -> list[Tour]:
         """See `Layout.tours`."""

@@ -1,0 +1,145 @@
+"""Column generation over batches, a round at a time, and a dive from its solution to a plan."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from jobprp_milp.bounds.batches.pool import Pool
+from jobprp_milp.bounds.batches.pricer import Priced, Pricer
+from jobprp_milp.bounds.batches.search import Goal
+from jobprp_milp.bounds.crew import Crew
+from jobprp_milp.bounds.master import Columns
+from metaheuristic.kernel.compiled import Floats, Ints, kernel
+from metaheuristic.kernel.problem import (
+    Problem,
+    batches_of,
+    fork,
+    group_costs,
+    most_in_cart,
+    subset,
+)
+
+#: Temperatures, as shares of a batch's cost: the first, at a new depth, the last, and in a dive.
+_HOT, _WARM, _COLD, _DIVING = 0.008, 0.004, 0.0007, 0.0015
+_COOLING = 0.7
+#: The first rates lie this far from each order's own tour towards the plan's cost.
+_FIRST_MARKUP = 0.35
+#: The time that the search for one leader may take before it makes concessions; at a limited depth.
+_NANOSECONDS_PER_LEADER, _NANOSECONDS_IF_SHALLOW = 5e6, 8e7
+#: A step of a dive fixes this share of the orders that are left.
+_FIXED_SHARE = 0.25
+
+
+class Generation:
+    """The LP of one problem. Each round adds batches, proves a bound, and improves the rates."""
+
+    def __init__(
+        self,
+        problem: Problem,
+        crew: Crew,
+        pricer: Pricer,
+        pool: Pool,
+        rates: Floats,
+        temperature: float,
+    ) -> None:
+        self.problem, self._crew, self._pricer = problem, crew, pricer
+        self.pool, self.rates, self._temperature = pool, rates, temperature
+        #: Whether another round would raise the bound by next to nothing.
+        self.settled = False
+        #: Pricing charges a batch only the tour of so many of its orders. Fewer make a weaker LP.
+        self.depth = len(rates) + 2
+
+    @classmethod
+    def from_plan(cls, problem: Problem, assignment: Ints, crew: Crew) -> "Generation":
+        """With the batches of a plan."""
+        pricer, (members, starts) = Pricer(problem, crew), batches_of(assignment)
+        pool, costs = (
+            Pool(pricer.sizes, pricer.singles),
+            group_costs(fork(problem), members, starts),
+        )
+        pool.add(Columns(starts, members.astype(np.uint32), costs.astype(float)))
+        markup = costs.sum() / max(float((pricer.sizes * pricer.singles).sum()), 1) - 1
+        return cls(problem, crew, pricer, pool, pricer.singles * (1 + _FIRST_MARKUP * markup), _HOT)
+
+    @property
+    def is_exact(self) -> bool:
+        """Whether the depth is no limit."""
+        return self.depth >= most_in_cart(self.problem)
+
+    @property
+    def prices(self) -> Floats:
+        """Each order's."""
+        return self.rates * self._pricer.sizes
+
+    def advance(self, coldest: float = _COLD) -> Priced:
+        """One round."""
+        patience = _NANOSECONDS_PER_LEADER if self.is_exact else _NANOSECONDS_IF_SHALLOW
+        most_tours = int(patience / self._pricer.nanoseconds)
+        priced = self._pricer.price(self.rates, Goal(-self._temperature, most_tours, self.depth))
+        before = float(self.prices.sum())
+        self.pool.add(priced.columns)
+        self._climb()
+        after = float(self.prices.sum())
+        self.settled = self._temperature <= coldest and abs(after - before) < 1e-4 * after
+        self._temperature = max(_COOLING * self._temperature, coldest)
+        return priced
+
+    def restart(self, depth: int) -> None:
+        """Go on at another depth, with the pool's batches at their whole tours."""
+        starts, items, _ = columns = self.pool.columns
+        costs = group_costs(fork(self.problem), items.astype(np.int64), starts)
+        self.pool = Pool(self._pricer.sizes, self._pricer.singles)
+        self.pool.add(columns._replace(costs=costs.astype(float)))
+        self.depth, self.settled, self._temperature = depth, False, _WARM
+
+    def dive(self, crew: Crew) -> Iterator[Ints]:
+        """Fix the batches that the LP uses most, solve it for the other orders, and so on.
+
+        After each step it yields the batch of each order so far: -1 for those that are left.
+        """
+        lp, left = self, np.arange(len(self.rates))
+        assignment = np.full(len(left), -1)
+        while len(left):
+            chosen = lp._most_used()
+            assignment[left] = np.where(chosen < 0, -1, chosen + assignment.max() + 1)
+            yield assignment
+            if len(left := left[chosen < 0]):
+                lp = lp._among(np.flatnonzero(chosen < 0), crew)
+                lp.advance(_DIVING)
+
+    def _climb(self) -> None:
+        self.rates = self.pool.climb(self.rates, self._temperature, self._crew.pause)
+        self.pool.shed(self._temperature)
+
+    def _most_used(self) -> Ints:
+        """A number for the orders of each batch that is fixed, and -1 for the others."""
+        chosen, amounts = np.full(len(self.rates), -1), self.pool.uses.amounts
+        _pack(
+            self.pool.columns,
+            np.argsort(-amounts, kind="stable"),
+            _FIXED_SHARE * len(chosen),
+            chosen,
+        )
+        chosen[0] = chosen[0] if chosen.max() >= 0 else 0
+        return chosen
+
+    def _among(self, orders: Ints, crew: Crew) -> "Generation":
+        problem = subset(self.problem, orders)
+        pricer, pool = Pricer(problem, crew, self._pricer.sizes[orders]), self.pool.among(orders)
+        lp = Generation(problem, crew, pricer, pool, self.rates[orders], _DIVING)
+        lp._climb()
+        return lp
+
+
+@kernel
+def _pack(columns: Columns, sequence: Ints, enough: float, chosen: Ints) -> None:
+    """Take the columns that overlap none before them, until they hold `enough` orders."""
+    batches = orders = 0
+    for column in sequence:
+        items, free = columns.items[columns.starts[column] : columns.starts[column + 1]], True
+        for item in items:
+            free &= chosen[item] < 0
+        if free and orders < enough:
+            for item in items:
+                chosen[item] = batches
+            batches, orders = batches + 1, orders + len(items)

@@ -1,0 +1,90 @@
+"""The batches that the master knows, and the rates that it finds for them."""
+
+from itertools import islice
+
+import numpy as np
+
+from jobprp_milp.bounds.ascent import Slope, ascend
+from jobprp_milp.bounds.crew import Pause
+from jobprp_milp.bounds.master import NO_COLUMNS, Columns, Smoothing, Uses, new_uses, smoothed_dual
+from metaheuristic.kernel.compiled import Floats, Ints
+
+#: A batch that loses so many temperatures is dropped, as are the worst beyond so many to an order.
+_USELESS, _MOST_PER_ORDER = -10, 15
+#: Rates stay near the last ones: one that doubles counts as covering its order so many times.
+_ANCHOR = 5.0
+#: The climb ends once the cover is off by this share of all orders, or after so many steps.
+_TOLERANCE, _MOST_STEPS = 0.01, 40
+
+
+class Pool:
+    """Batches, and how the last climb used them."""
+
+    def __init__(self, sizes: Floats, singles: Floats) -> None:
+        self._sizes, self._singles = sizes, singles
+        #: About the cost of a batch.
+        self.unit = max(float((sizes * singles).sum() / sizes.sum()), 1.0)
+        self._order_keys = np.random.default_rng(0).integers(2**63, size=len(sizes))
+        self.columns, self.uses, self._keys = NO_COLUMNS, new_uses(0), np.zeros(0, np.int64)
+
+    def add(self, columns: Columns) -> int:
+        """Take in those that are new, and say how many."""
+        if not columns.size:
+            return 0
+        keys = np.bitwise_xor.reduceat(self._order_keys[columns.items], columns.starts[:-1])
+        firsts = np.unique(np.append(self._keys, keys), return_index=True)[1] - len(self._keys)
+        fresh = np.sort(firsts[firsts >= 0])
+        self.columns, self._keys = (
+            self.columns.join(columns.take(fresh)),
+            np.append(self._keys, keys[fresh]),
+        )
+        self.uses = Uses(*map(np.append, self.uses, new_uses(len(fresh))))
+        return len(fresh)
+
+    def shed(self, temperature: float) -> None:
+        """Drop the batches that lose most."""
+        steps = self.uses.gains / self._temperatures(temperature)
+        most = int(_MOST_PER_ORDER * len(self._sizes))
+        least = np.partition(steps, -most)[-most] if len(steps) > most else -np.inf
+        kept = np.flatnonzero(steps >= max(least, _USELESS))
+        self.columns, self._keys = self.columns.take(kept), self._keys[kept]
+        self.uses = Uses(*(values[kept] for values in self.uses))
+
+    def among(self, orders: Ints) -> "Pool":
+        """The pool of some orders, with the batches that hold no others."""
+        pool, number = (
+            Pool(self._sizes[orders], self._singles[orders]),
+            np.full(len(self._sizes), -1),
+        )
+        number[orders] = np.arange(len(orders))
+        if not self.columns.size:
+            return pool
+        starts, items, _ = self.columns
+        inside = self.columns.take(
+            np.flatnonzero(np.minimum.reduceat(number[items], starts[:-1]) >= 0)
+        )
+        pool.add(inside._replace(items=number[inside.items].astype(np.uint32)))
+        return pool
+
+    def climb(self, rates: Floats, temperature: float, pause: Pause) -> Floats:
+        """Better rates. `temperature` is a share of a batch's cost."""
+        sizes, anchor = self._sizes, _ANCHOR * self._sizes / np.maximum(rates, self.unit)
+        smoothing = Smoothing(temperature * self.unit, self._temperatures(temperature), 0.0)
+
+        def dual(point: Floats) -> Slope:
+            slope, pull = (
+                smoothed_dual(self.columns, sizes, point, smoothing, self.uses),
+                anchor * (point - rates),
+            )
+            value = slope.value - 0.5 * float((pull * (point - rates)).sum())
+            return Slope(value, slope.gradient - pull, slope.curvature + anchor)
+
+        point = rates.copy()
+        for slope in islice(ascend(dual, point), _MOST_STEPS):
+            pause()
+            if np.abs(slope.gradient).sum() < _TOLERANCE * sizes.sum():
+                break
+        return point
+
+    def _temperatures(self, temperature: float) -> Floats:
+        return temperature * np.maximum(self.columns.costs, 0.01 * self.unit)

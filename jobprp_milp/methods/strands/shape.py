@@ -1,0 +1,39 @@
+"""What an instance looks like, as far as that decides which strands pay."""
+
+from typing import NamedTuple
+
+from jobprp_milp.problem import Instance
+
+#: Walks are better than batches from so many orders to a cart for each line of an order.
+_ORDERS_PER_LINE, _FEWEST_TO_A_CART, _FEWEST_ORDERS = 3.0, 5.0, 20
+#: With more orders to a cart, pricing batches does not end, unless the wave is tiny.
+_MOST_TO_A_CART, _TINY = 16.0, 60
+
+
+class Shape(NamedTuple):
+    """Means over the orders."""
+
+    orders: int
+    per_cart: float
+    lines: float
+
+    @property
+    def suits_walks(self) -> bool:
+        """Whether a cart holds so many small orders that few of them decide its walk."""
+        fewest = max(_FEWEST_TO_A_CART, _ORDERS_PER_LINE * self.lines)
+        return self.orders >= _FEWEST_ORDERS and self.per_cart >= fewest
+
+    @property
+    def suits_batches(self) -> bool:
+        """Whether batches can be priced."""
+        return not self.suits_walks or self.per_cart <= _MOST_TO_A_CART or self.orders <= _TINY
+
+
+def shape_of(instance: Instance) -> Shape:
+    """From the loads alone, so that a method knows what to compile before it encodes the orders."""
+    orders = len(instance.orders)
+    carts = [1.0, orders / (instance.max_orders or orders)]
+    for loads, limit, _ in (instance.loads, *instance.further_loads.values()):
+        if limit:
+            carts.append(float(loads.clip(max=limit).sum()) / limit)
+    return Shape(orders, orders / max(carts), instance.line_count / orders)

@@ -1,0 +1,3 @@
+"""The search that moves walks, and lets orders find their seats."""
+
+__all__: list[str] = []

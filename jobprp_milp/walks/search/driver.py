@@ -1,0 +1,94 @@
+"""The search on walks as its callers see it: cycles of cooling, on the whole plan or on parts."""
+
+import math
+import time
+from collections.abc import Callable, Iterator
+
+import numpy as np
+
+from jobprp_milp.walks.search.annealer import Annealer
+from jobprp_milp.walks.search.board import Board, priced_batches
+from jobprp_milp.walks.wave import Wave
+from metaheuristic.kernel.compiled import Bits
+from metaheuristic.kernel.problem import fork, subset
+from metaheuristic.search.schedule import Schedule
+
+#: Temperatures, in the plan's cost per order.
+_HOT, _COLD = 1.5, 0.15
+#: Up to so many carts, each thread anneals the whole plan.
+_MOST_WHOLE = 40
+#: The moves in a slice, and for each order of a part.
+_SLICE_MOVES, _PART_EFFORT = 3_000, 20
+_SLICE_SECONDS = 0.01
+#: The longest cycle on a whole plan, as a share of the longest that a `Schedule` has.
+_LONGEST = 0.03
+
+
+class WalkSearch:
+    """One thread's search. With `repeatable`, a slice is a fixed number of moves."""
+
+    def __init__(
+        self,
+        wave: Wave,
+        board: Board,
+        rng: np.random.Generator,
+        known: Callable[[], Bits],
+        repeatable: bool,
+    ) -> None:
+        self._wave = wave._replace(problem=fork(wave.problem))
+        self._board, self._rng, self._known = board, rng, known
+        self._repeatable, self._moves = repeatable, _SLICE_MOVES if repeatable else 10
+
+    def slices(self) -> Iterator[None]:
+        """Search without end, and yield every few milliseconds."""
+        schedule = Schedule(self._board.budget, _LONGEST)
+        while True:
+            if self._board.best.assignment.max() < _MOST_WHOLE:
+                yield from self._cycle(schedule)
+            else:
+                yield from self._part()
+
+    def _cycle(self, schedule: Schedule) -> Iterator[None]:
+        board, orders = self._board, len(self._wave.problem.weights)
+        annealer = Annealer(self._wave, board.best.assignment, self._rng, self._known())
+        reported = annealer.best.cost
+        schedule.begin_cycle()
+        while schedule.phase < 1:
+            schedule.spend(
+                self._run(annealer, schedule.phase, schedule.effort * orders / 30) / orders
+            )
+            if annealer.best.cost < reported:
+                reported = annealer.best.cost
+                board.offer(annealer.best.assignment)
+            yield
+
+    def _part(self) -> Iterator[None]:
+        board, whole = self._board, self._wave
+        ticket, batches = board.take(self._rng)
+        if not batches:
+            yield
+            return
+        costs, groups = zip(*batches, strict=True)
+        orders = np.concatenate(groups)
+        wave = whole._replace(problem=subset(whole.problem, orders), needs=whole.needs.take(orders))
+        start = np.repeat(np.arange(len(groups)), list(map(len, groups)))
+        annealer, left = Annealer(wave, start, self._rng, self._known()), _PART_EFFORT * len(orders)
+        before = annealer.best.cost
+        while left > 0:
+            moves = self._run(annealer, board.schedule.phase, left)
+            board.schedule.spend(moves / len(whole.problem.weights))
+            left -= moves
+            yield
+        # Falling back on the best plan would undo the heat, so it counts only where it is new.
+        found = annealer.best if annealer.best.cost < before else annealer.latest
+        board.give_back(ticket, sum(costs), priced_batches(wave.problem, found.assignment, orders))
+
+    def _run(self, annealer: Annealer, phase: float, most: float) -> int:
+        """One slice of up to `most` moves."""
+        best, began = self._board.best, time.perf_counter()
+        temperature = best.cost / len(best.assignment) * _HOT * (_COLD / _HOT) ** min(phase, 1)
+        annealer.run(temperature, moves := min(self._moves, math.ceil(most)))
+        if not self._repeatable:
+            pace = _SLICE_SECONDS / max(time.perf_counter() - began, 1e-6)
+            self._moves = max(int(min(moves * pace, 2 * self._moves)), 1)
+        return moves

@@ -1,0 +1,70 @@
+"""The bounds from walks and from batches against proven optima, wherever they are stopped."""
+
+import math
+import os
+from contextlib import suppress
+from itertools import count
+
+import numpy as np
+import pytest
+from support import random_wave
+
+import jobprp_milp as jp
+from jobprp_milp.bounds.batches.generation import Generation
+from jobprp_milp.bounds.crew import Crew, Halt
+from jobprp_milp.engine.encoding import to_arrays
+from jobprp_milp.engine.run import Run
+from jobprp_milp.methods.strands.walking import wave_of
+from jobprp_milp.walks.bound import WalkBound
+from metaheuristic.fifo import fifo
+from metaheuristic.kernel.problem import assignment_cost, is_feasible
+
+#: Set it higher for a longer hunt.
+WAVES = int(os.environ.get("JOBPRP_WAVES", 200))
+
+
+def halting_after(pauses, threads=1):
+    counter = count()
+
+    def pause():
+        if next(counter) > pauses:
+            raise Halt
+
+    return Crew(pause, threads)
+
+
+@pytest.mark.parametrize("seed", range(WAVES))
+def test_no_bound_on_the_way_is_above_the_optimum(seed):
+    """Most waves are proven at once. For the others, the best plan is the test."""
+    instance = random_wave(seed)
+    result = jp.solve(instance, method="bpc", threads=1, time_limit=0.2)
+    optimum = Run(instance, jp.Settings()).cost_of(result.plan)
+    problem, bounds, threads = to_arrays(instance).problem, [0.0], 1 + (seed % 9 == 0)
+    plan, wave = fifo(problem), wave_of(instance, problem)
+    crew = halting_after(2500 if seed % 7 == 3 else 60 + seed % 200, threads)
+    walks = WalkBound(wave, plan, crew, lambda: math.inf, bounds.append)
+    with suppress(Halt):
+        while walks.advance():
+            pass
+    assert max(bounds) <= optimum
+
+    lp = Generation.from_plan(problem, plan, halting_after(math.inf, threads))
+    lp.restart(2 + seed % 3 if seed % 2 else lp.depth)
+    assert max(lp.advance().bound for _ in range(5)) <= optimum
+    *_, rounded = lp.dive(halting_after(math.inf))
+    assert is_feasible(problem, rounded)
+    assert assignment_cost(problem, rounded) >= (optimum if result.status == "optimal" else 0)
+
+
+def test_the_bound_is_near_the_plan_with_many_orders_to_a_cart():
+    instance = jp.generate(120, capacity=None, max_orders=20, min_lines=1, max_lines=2, seed=2)
+    problem, bounds = to_arrays(instance).problem, []
+    wave = wave_of(instance, problem)
+    walks = WalkBound(wave, fifo(problem), Crew(lambda: None), lambda: math.inf, bounds.append)
+    walks.advance()
+    root = max(bounds)
+    while walks.nodes < 8 and walks.advance():
+        pass
+    plan = jp.solve(instance, method="walks", iterations=60, gap=0.2)
+    assert 0.92 * plan.distance < root < max(bounds) <= plan.distance
+    assert np.bitwise_count(walks.promising).any()
