@@ -10,8 +10,13 @@ from harness.common import WORK, Row, load, read_csv, write_csv
 TOLERANCE = 0.005
 
 
-def run_rows(name: str, data: Path, rows: list[Row], method: str, limit: float) -> list[Row]:
-    """Solve each published row. Runs are kept under build/, so a second start goes on from them."""
+def run_rows(
+    name: str, data: Path, rows: list[Row], method: str, limit: float, records: Path | None = None
+) -> list[Row]:
+    """Solve each published row. Runs are kept under build/, so a second start goes on from them.
+
+    A plan that beats the published one, and any earlier plan in `records`, is written there.
+    """
     journal = f"{name}-{method}-{limit:g}s"
     done = {(run["file"], run["routing"]): run for run in read_csv(WORK / f"{journal}.csv")}
     for row in rows:
@@ -20,6 +25,8 @@ def run_rows(name: str, data: Path, rows: list[Row], method: str, limit: float) 
             result = jp.solve(load(data, row), method=method, time_limit=limit)
             print(*key, result, file=sys.stderr)
             done[key] = _record(row, result, limit)
+            if records and result.distance < float(row["best_known"]) - TOLERANCE:
+                _keep(result, records / Path(row["file"]).with_suffix(".json"))
             write_csv(journal, list(done.values()), WORK)
     runs = [done[row["file"], row["routing"]] for row in rows]
     if wrong := [f"{run['file']} ({run['routing']})" for run in runs if contradicts(run)]:
@@ -48,6 +55,12 @@ def reaches(run: Row) -> bool:
 def proven(runs: list[Row], seconds: float = float("inf")) -> int:
     """How many runs ended in a proof within `seconds`."""
     return sum(run["status"] == "optimal" and float(run["seconds"]) <= seconds for run in runs)
+
+
+def _keep(result: jp.Result, path: Path) -> None:
+    if not path.exists() or result.distance < jp.read_plan(path).distance:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        jp.write(result, path)
 
 
 def _record(row: Row, result: jp.Result, limit: float) -> Row:

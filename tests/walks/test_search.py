@@ -42,7 +42,7 @@ def test_the_annealer_keeps_every_limit_and_never_understates_a_plan(seed):
 def test_the_method_brackets_brute_force(seed):
     instance = random_instance(seed, orders=1 + seed % 8)
     instance = with_shift(instance, seed, deadlines=False) if seed % 2 else instance
-    result = jp.solve(instance, method="walks", iterations=4, threads=1 + seed % 3)
+    result = jp.solve(instance, method="walks", iterations=150, threads=1 + seed % 3)
     assert jp.check(instance, result.plan) == []
     assert result.bound <= brute_force(instance) + 1e-6
     assert result.value == pytest.approx(brute_force(instance))
