@@ -46,6 +46,8 @@ class Formulation(ABC):
     lazy: ClassVar[tuple[str, ...]] = ()
     #: Where each entry of the first variable is a whole batch: the least cost of a plan with it.
     floors: Floats | None = None
+    #: There, if known: a number of batches, and the least cost of a plan with fewer.
+    count_floor: tuple[int, float] | None = None
     #: Where the model lacks some batches: a plan that uses one has at least this cost.
     threshold: float = math.inf
     #: There, too: a good plan that it has the batches of, as groups of order indices.

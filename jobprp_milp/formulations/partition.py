@@ -49,7 +49,7 @@ def build_partition_model(
         batches = feasible_batches(instance, relaxed, memory_limit)
         pool = priced_pool(instance, relaxed, batches, never_stop)
     elif isinstance(max_batches, Integral) and max_batches >= 1:
-        from jobprp_milp.formulations.cheapest import cheapest_pool
+        from jobprp_milp.formulations.promising.cheapest import cheapest_pool
 
         pool = _usable(instance, cheapest_pool(instance, int(max_batches), memory_limit))
     else:

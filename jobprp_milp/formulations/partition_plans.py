@@ -22,6 +22,7 @@ class PartitionFormulation(Formulation):
         super().__init__(instance)
         self._batches, self._costs = pool.batches, pool.costs.copy()
         self.threshold, self.known = pool.threshold, pool.known
+        self.count_floor = pool.count_floor
         self.floors = np.zeros(len(pool.costs)) if pool.floors is None else pool.floors
         if instance.has_deadlines:
             self.variables = ("y", "w", "t")

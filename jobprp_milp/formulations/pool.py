@@ -26,6 +26,7 @@ class Pool(NamedTuple):
     floors: Floats | None = None  # by batch: no plan with it costs less
     threshold: float = math.inf  # no plan with another batch costs less
     known: Sequence[Sequence[int]] = ()  # where there are others: a good plan of these
+    count_floor: tuple[int, float] | None = None  # with fewer batches, no plan costs less
 
 
 def model_size(instance: Instance, batches: int, members: int) -> Size:

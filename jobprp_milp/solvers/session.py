@@ -72,7 +72,7 @@ class Session:
         # The run tells when the gap is reached, since it knows more plans and bounds.
         gap = 0.0 if model.as_built else run.settings.gap
         start = None if self.best is None else self.best.vector
-        job = Job(model.milp, start, gap, floors=model.floors())
+        job = Job(model.milp, start, gap, floors=model.floors(), count_floor=model.count_floor())
         with closing(self.solver.news(job, run.should_stop)) as stream:
             for news in stream:
                 self._take(news)

@@ -59,6 +59,13 @@ class Translation:
         )
         return floors
 
+    def count_floor(self) -> tuple[int, float] | None:
+        """Likewise its floor for plans with few batches."""
+        if self.formulation.count_floor is None:
+            return None
+        (count, cost), instance = self.formulation.count_floor, self.formulation.instance
+        return count, float(coefficients(instance, cost)) + picking(instance)
+
     def for_all_plans(self, bound: float) -> float:
         """A bound on the arrays' objective as the model's, and for the batches it lacks too."""
         formulation = self.formulation

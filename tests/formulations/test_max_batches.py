@@ -71,3 +71,13 @@ def test_too_few_batches_prove_no_other_objective_and_say_what_to_do():
         jp.solve_model(model)
     with pytest.raises(jp.InputError, match="max_batches is 0"):
         jp.build_partition_model(instance, max_batches=0)
+
+
+@pytest.mark.parametrize(("fewest", "floor"), [(0, None), (3, 0.0), (4, 0.0), (12, 0.0)])
+def test_stages_reach_the_optimum_on_either_side_of_a_count(fewest, floor):
+    made = random_instance(4, orders=12, layout=jp.BlockLayout.regular(6, 10))
+    instance = jp.Instance(made.orders, made.layout, max_orders=5)
+    model = jp.build_partition_model(instance)
+    model.formulation.count_floor = (fewest, floor) if fewest else None
+    result = jp.solve_model(model, warm_start=None)
+    assert (result.status, result.distance) == ("optimal", min(least_with_each(instance).values()))

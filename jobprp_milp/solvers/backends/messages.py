@@ -34,6 +34,8 @@ class Job(NamedTuple):
     relaxed: bool = False  # solve only the LP relaxation
     #: Where most columns can wait: for each, the least objective of a solution that uses it.
     floors: Floats | None = None
+    #: A number of the columns with a floor, and the least objective of a solution that uses fewer.
+    count_floor: tuple[int, float] | None = None
 
 
 class Stop(NamedTuple):

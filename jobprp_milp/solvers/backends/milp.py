@@ -72,6 +72,19 @@ class Milp(NamedTuple):
         lower, upper, integer = self.lower[kept], self.upper[kept], self.integer[kept]
         return Milp(self.costs[kept], self.offset, lower, upper, integer, rows)
 
+    def with_sum(self, summed: NDArray[np.bool_], least: float, most: float) -> "Milp":
+        """The program with one more row: some columns have a sum from `least` to `most`."""
+        rows, columns = self.rows, np.flatnonzero(summed).astype(np.int32)
+        rows = Rows(
+            np.append(rows.starts, rows.starts[-1] + len(columns)).astype(np.int32),
+            np.append(rows.columns, columns),
+            np.append(rows.coefficients, np.ones(len(columns))),
+            np.append(rows.lower, least),
+            np.append(rows.upper, most),
+            np.append(rows.lazy, False),
+        )
+        return self._replace(rows=rows)
+
     def allows(self, values: Floats) -> bool:
         """Whether `values` keep every bound and row."""
         inside = (values >= self.lower - TOLERANCE) & (values <= self.upper + TOLERANCE)

@@ -18,6 +18,7 @@ from jobprp_milp.solvers.backends.messages import (
     News,
     Relaxation,
     Send,
+    optimal_or_gap,
 )
 from jobprp_milp.solvers.backends.milp import TOLERANCE, Floats
 
@@ -30,9 +31,11 @@ class _Stage:
     def __init__(self, kept: NDArray[np.bool_], outside: float, send: Send) -> None:
         self._kept, self._outside, self._send = kept, outside, send
         self.solution: Floats | None = None
+        self.bound = -np.inf  # of the stage alone
 
     def __call__(self, news: News) -> None:
         if isinstance(news, Bound):
+            self.bound = max(self.bound, news.value)
             news = Bound(min(news.value, self._outside))
         elif isinstance(news, Incumbent):
             self.solution = np.zeros(len(self._kept))
@@ -51,20 +54,33 @@ def solve_in_stages(
     least = lp.value + np.where(milp.upper > 0, lp.reduced_costs, np.inf)
     least = np.maximum(least - TOLERANCE * max(1.0, abs(lp.value)), job.floors)
     least[~optional] = -np.inf
-    ranked = np.sort(least)
+    ranked, counted = np.append(np.sort(least), np.inf), np.isfinite(job.floors)
+    fewest, if_fewer = job.count_floor or (0, np.inf)
+
+    def useful() -> float:
+        return np.inf if best is None else milp.value(best)
+
     while True:
-        useful = np.inf if best is None else milp.value(best)
-        kept = (least < useful) & (least <= ranked[min(count, len(ranked)) - 1])
+        reach = ranked[min(count, len(ranked)) - 1]
+        kept = (least < useful()) & (least <= reach)
         kept |= False if best is None else best > 0.5
         outside = float(least[~kept].min(initial=np.inf))
-        stage = _Stage(kept, outside, send)
-        start = None if best is None else best[kept]
-        ended = search(job._replace(milp=milp.with_columns(kept), start=start), stage)
-        if ended.status not in ("optimal", "infeasible", "gap"):
-            return ended
-        best = best if stage.solution is None else stage.solution
-        if outside >= (np.inf if best is None else milp.value(best)):
-            return ended
-        if ended.status == "infeasible":
-            send(Bound(outside))
+        # HiGHS would not think of branching on the number of columns, so each side is a search.
+        other_side = if_fewer
+        for low, high in [(fewest, np.inf), (0, fewest - 1)]:
+            part, stage = milp.with_columns(kept), _Stage(kept, min(outside, other_side), send)
+            part = part.with_sum(counted[kept], low, high) if fewest else part
+            start = best[kept] if best is not None and part.allows(best[kept]) else None
+            ended = search(job._replace(milp=part, start=start), stage)
+            if ended.status not in ("optimal", "infeasible", "gap"):
+                return ended
+            if stage.solution is not None and milp.value(stage.solution) < useful():
+                best = stage.solution
+            own = np.inf if ended.status == "infeasible" else stage.bound
+            proven, other_side = min(own, other_side), own
+            if if_fewer > reach or if_fewer >= useful():
+                break
+        send(Bound(min(proven, outside)))
+        if outside >= useful() and (if_fewer <= reach or if_fewer >= useful()):
+            return ended if best is None else Ended(optimal_or_gap(useful(), proven))
         count *= _GROWTH

@@ -19,8 +19,8 @@ from jobprp_milp.bpc.tree import MAX_ORDERS
 from jobprp_milp.engine.encoding import to_arrays
 from jobprp_milp.errors import InputWarning, TooLargeError
 from jobprp_milp.formulations.batches import Batches
-from jobprp_milp.formulations.leaves import Leaf, branch, limit_work, root_leaf
 from jobprp_milp.formulations.pool import Pool, model_size
+from jobprp_milp.formulations.promising.leaves import Leaf, branch, limit_work, root_leaf
 from jobprp_milp.formulations.size import check_memory
 from jobprp_milp.problem import Instance
 from metaheuristic.kernel.problem import most_in_cart, to_groups
@@ -62,21 +62,19 @@ def cheapest_pool(instance: Instance, most: int, memory_limit: float) -> Pool:
     held, others = np.split(ranked, [max(most, kept.size)])
     threshold = min(threshold, floors[others].min(initial=math.inf))
 
-    # The bin-packing bound may be too low. Plans with fewer batches are then in closed leaves.
-    fewest = min(leaf.lp.node.rules.fewest for leaf in leaves if leaf.lp.is_open)
-    threshold = min(
-        [threshold, *(leaf.bound for leaf in leaves if leaf.lp.node.rules.fewest < fewest)]
-    )
+    likely = min(leaves, key=lambda leaf: leaf.bound).lp.node.rules.fewest
+    fewer = [leaf.bound for leaf in leaves if leaf.lp.node.rules.fewest < likely]
 
     flags, step = columns.take(held).members(orders), problem.step
     return Pool(
         Batches(np.nonzero(flags)[1], np.append(0, np.cumsum(flags.sum(axis=1)))),
         columns.costs[held],
-        fewest,
+        root.lp.node.rules.fewest,
         root.lp.master.start().cuts,
         np.ceil(floors[held] / step) * step,
         float(np.ceil(threshold / step) * step),
         to_groups(incumbent.assignment),
+        (likely, min(fewer)) if fewer else None,
     )
 
 
