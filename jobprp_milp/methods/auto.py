@@ -12,13 +12,14 @@ from jobprp_milp.methods.strands import pricing, walking
 from jobprp_milp.methods.strands.bounding import bound_wave, seconds_for
 from jobprp_milp.methods.strands.improving import WORK_PER_ITERATION, Improving
 from jobprp_milp.methods.strands.proving import MOST_THREADS, Proving
+from jobprp_milp.methods.strands.repairing import repair
 from jobprp_milp.methods.strands.shape import Shape, shape_of
 from jobprp_milp.problem import Instance
 from jobprp_milp.settings import Settings
 from metaheuristic import search
 from metaheuristic.fifo import fifo
 
-#: If the tree has no bound after this share of the time, or these seconds, others are added.
+#: If no LP has a bound after this share of the time, or these seconds, the leaders' is added.
 _PATIENCE_SHARE, _PATIENCE_SECONDS = 0.2, 2.0
 #: From so many orders on, the smooth master is quicker than the tree's root, and goes before it.
 _FEWEST_TO_PRICE = 150
@@ -33,7 +34,7 @@ def prepare(instance: Instance, settings: Settings) -> None:
     problem, shape = to_arrays(instance.truncate(1)).problem, shape_of(instance)
     search.warm_up(problem)
     warm_up_wave_bound(problem)
-    if _has_tree(shape):
+    if shape.suits_batches:
         tree.warm_up(problem)
     if shape.suits_walks:
         walking.warm_up(instance)
@@ -77,6 +78,8 @@ def _side_by_side(run: Run, shape: Shape, cores: int) -> None:
     pricing_first = shape.orders >= _FEWEST_TO_PRICE
     proving = Proving(run, min(cores, MOST_THREADS), waiting=pricing_first)
 
+    smooth = pricing.Pricing(run, 1)
+
     def is_branching() -> bool:
         return proving.tree.nodes > 2 and not proving.ended
 
@@ -85,23 +88,24 @@ def _side_by_side(run: Run, shape: Shape, cores: int) -> None:
         return _WEIGHT_NEAR_PROOF if near and is_branching() else 1.0
 
     def price_first(turn: Turn) -> None:
-        smooth = pricing.Pricing(run, 1)
         smooth.bound(1.0, turn)
         proving.release(smooth.lp.pool.columns if smooth.lp else None)
         smooth.dive(turn)
-        if not smooth.lp:
-            bound_wave(run, 0.5, turn)
+        if smooth.lp:
+            repair(run, smooth.lp, 0, turn)
 
     def bound_if_needed(turn: Turn) -> None:
         until = min(_PATIENCE_SHARE * run.remaining, _PATIENCE_SECONDS)
-        while run.elapsed < until and not proving.tree.nodes and not run.should_stop():
+        while not (proving.tree.nodes or smooth.has_proof or run.should_stop()):
+            if run.elapsed >= until:
+                return bound_wave(run, 0.5, turn)
             turn.rest(0.005)
-        if not proving.tree.nodes and not run.should_stop():
-            bound_wave(run, 0.5, turn)
 
-    searching = partial(improving.work, weight=weight, recombining=lambda: not is_branching())
-    bounding = price_first if pricing_first else bound_if_needed
-    share(run, [searching, *proving.strands, bounding], min(cores, MOST_THREADS + 1))
+    searching = partial(
+        improving.work, weight=weight, recombining=lambda: not (pricing_first or is_branching())
+    )
+    bounding = [bound_if_needed, *[price_first] * pricing_first]
+    share(run, [searching, *proving.strands, *bounding], min(cores, MOST_THREADS + 1))
 
 
 def _large_wave(run: Run, shape: Shape, cores: int) -> None:
@@ -113,8 +117,8 @@ def _large_wave(run: Run, shape: Shape, cores: int) -> None:
         share(run, [partial(smooth.bound, _LP_SHARE)], 1)
     before = run.best_cost
     share(run, [smooth.dive], 1)
-    if run.best_cost < before:
-        share(run, [partial(smooth.repair, seed) for seed in range(cores)], cores)
+    if smooth.lp and run.best_cost < before:
+        share(run, [partial(repair, run, smooth.lp, seed) for seed in range(cores)], cores)
     else:
         share(run, [improving.work, partial(bound_wave, run, 1.0)], min(cores, 2))
 

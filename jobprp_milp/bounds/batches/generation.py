@@ -22,6 +22,8 @@ from metaheuristic.kernel.problem import (
 #: Temperatures, as shares of a batch's cost: the first, at a new depth, the last, and in a dive.
 _HOT, _WARM, _COLD, _DIVING = 0.008, 0.004, 0.0007, 0.0015
 _COOLING = 0.7
+#: At the last temperature, it has settled once its value moves this little, or after these rounds.
+_STILL, _MOST_COLD_ROUNDS = 1e-4, 12
 #: The first rates lie this far from each order's own tour towards the plan's cost.
 _FIRST_MARKUP = 0.35
 #: The time that the search for one leader may take before it makes concessions; at a limited depth.
@@ -45,7 +47,7 @@ class Generation:
         self.problem, self._crew, self._pricer = problem, crew, pricer
         self.pool, self.rates, self._temperature = pool, rates, temperature
         #: Whether another round would raise the bound by next to nothing.
-        self.settled = False
+        self.settled, self._cold_rounds = False, 0
         #: Pricing charges a batch only the tour of so many of its orders. Fewer make a weaker LP.
         self.depth = len(rates) + 2
 
@@ -80,7 +82,9 @@ class Generation:
         self.pool.add(priced.columns)
         self._climb()
         after = float(self.prices.sum())
-        self.settled = self._temperature <= coldest and abs(after - before) < 1e-4 * after
+        self._cold_rounds = self._cold_rounds + 1 if self._temperature <= coldest else 0
+        still = abs(after - before) <= _STILL * after
+        self.settled = self._cold_rounds > (0 if still else _MOST_COLD_ROUNDS)
         self._temperature = max(_COOLING * self._temperature, coldest)
         return priced
 
