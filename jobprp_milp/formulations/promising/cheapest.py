@@ -12,7 +12,7 @@ from functools import reduce
 
 import numpy as np
 
-from jobprp_milp.bpc.context import Halt
+from jobprp_milp.bounds.crew import Halt
 from jobprp_milp.bpc.lp.columns import Columns, from_assignment
 from jobprp_milp.bpc.pricing import UNLIMITED
 from jobprp_milp.bpc.tree import MAX_ORDERS

@@ -11,8 +11,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from jobprp_milp.bounds.crew import Halt
 from jobprp_milp.bpc.branching import Brancher, split_count
-from jobprp_milp.bpc.context import Context, Halt
+from jobprp_milp.bpc.context import Context
 from jobprp_milp.bpc.cutting import add_cuts
 from jobprp_milp.bpc.generation import Generation
 from jobprp_milp.bpc.incumbent import Incumbent

@@ -35,9 +35,8 @@ class Board:
                 self._restart()
             ranks = np.argsort(np.argsort([cost for cost, _ in self._free]))
             spread = _PART_CARTS * (len(ranks) / _PART_CARTS + 1) ** rng.random()
-            keys = np.abs(ranks - rng.integers(len(ranks) + 1)) + spread * rng.exponential(
-                size=len(ranks)
-            )
+            noise = spread * rng.exponential(size=len(ranks))
+            keys = np.abs(ranks - rng.integers(len(ranks) + 1)) + noise
             chosen = np.sort(np.argsort(keys)[:_PART_CARTS])[::-1]
             return self._generation, [self._free.pop(index) for index in chosen]
 

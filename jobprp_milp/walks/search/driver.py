@@ -13,7 +13,7 @@ from metaheuristic.kernel.compiled import Bits
 from metaheuristic.kernel.problem import fork, subset
 from metaheuristic.search.schedule import Schedule
 
-#: Temperatures, in the plan's cost per order.
+#: Temperatures, in the cost of the plan's walks per order.
 _HOT, _COLD = 1.5, 0.15
 #: Up to so many carts, each thread anneals the whole plan.
 _MOST_WHOLE = 40
@@ -86,7 +86,8 @@ class WalkSearch:
     def _run(self, annealer: Annealer, phase: float, most: float) -> int:
         """One slice of up to `most` moves."""
         best, began = self._board.best, time.perf_counter()
-        temperature = best.cost / len(best.assignment) * _HOT * (_COLD / _HOT) ** min(phase, 1)
+        walking = best.cost - self._wave.problem.setup * (int(best.assignment.max()) + 1)
+        temperature = walking / len(best.assignment) * _HOT * (_COLD / _HOT) ** min(phase, 1)
         annealer.run(temperature, moves := min(self._moves, math.ceil(most)))
         if not self._repeatable:
             pace = _SLICE_SECONDS / max(time.perf_counter() - began, 1e-6)
