@@ -3,6 +3,7 @@
 import json
 import pickle
 import shutil
+from dataclasses import replace
 from importlib import import_module
 
 import pytest
@@ -70,3 +71,13 @@ def test_a_gap_report_keeps_its_keys_and_its_optimum(release):
     assert set(surface.keys("gap", saved)) <= set(surface.keys("gap", today))
     assert saved["format"] <= today["format"]
     assert saved["rows"][0]["optimum"] == today["rows"][0]["optimum"]
+
+
+def test_a_plan_of_an_export_with_levels(release):
+    instance = jp.read(release / "levels.csv", capacity=4, aisles=6, cells=20)
+    plan = jp.read_plan(release / "levels-plan.json")
+    assert jp.check(instance, plan) == []
+    first, *others = plan.batches
+    astray = jp.Plan((replace(first, stops=first.stops[1:]), *others))
+    assert jp.check(instance, astray) == ["batch 1 does not stop at exactly its orders' locations"]
+    assert jp.solve(instance, start=plan).distance == plan.distance

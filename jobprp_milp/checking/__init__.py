@@ -1,16 +1,25 @@
 """Checks a plan against an instance: its batches, its walks along their stops, and its times."""
 
 from jobprp_milp.checking.batches import grouping_faults, groups_of
+from jobprp_milp.checking.names import with_whole_names
 from jobprp_milp.checking.times import late_faults, time_faults
 from jobprp_milp.checking.walks import walk_faults
 from jobprp_milp.plan import Plan
 from jobprp_milp.problem import Instance
 
-__all__ = ["check", "grouping_faults", "groups_of", "plan_faults", "walk_faults"]
+__all__ = ["check", "grouping_faults", "groups_of", "plan_faults", "strict_faults", "walk_faults"]
 
 
 def check(instance: Instance, plan: Plan) -> list[str]:
     """Everything that is wrong with `plan`; empty if it holds. Late orders come first."""
+    faults = strict_faults(instance, plan)
+    return faults and min(
+        faults, strict_faults(instance, with_whole_names(instance, plan)), key=len
+    )
+
+
+def strict_faults(instance: Instance, plan: Plan) -> list[str]:
+    """Like `check`, for a plan that is to be used: each stop must have its whole name."""
     return late_faults(instance, plan) + plan_faults(instance, plan)
 
 

@@ -64,20 +64,29 @@ def _has_tree(shape: Shape) -> bool:
 
 
 def _beside_walks(run: Run, shape: Shape) -> list[Strand]:
-    """With a moderate number of orders to a cart, batches may yet give the better bound."""
+    """With a moderate number of orders to a cart, batches may yet do better."""
     if not shape.suits_batches:
         return []
     if shape.orders >= _FEWEST_TO_PRICE:
-        return [partial(pricing.Pricing(run, 1).bound, 0.5)]
-
+        return [partial(_price_and_repair, run, pricing.Pricing(run, 1), None)]
     return Proving(run, 1).strands
+
+
+def _price_and_repair(
+    run: Run, smooth: pricing.Pricing, proving: Proving | None, turn: Turn
+) -> None:
+    smooth.bound(1.0, turn)
+    if proving:
+        proving.release(smooth.lp.pool.columns if smooth.lp else None)
+    smooth.dive(turn)
+    if smooth.lp:
+        repair(run, smooth.lp, 0, turn)
 
 
 def _side_by_side(run: Run, shape: Shape, cores: int) -> None:
     improving = Improving(run, max(cores - MOST_THREADS, 1))
     pricing_first = shape.orders >= _FEWEST_TO_PRICE
     proving = Proving(run, min(cores, MOST_THREADS), waiting=pricing_first)
-
     smooth = pricing.Pricing(run, 1)
 
     def is_branching() -> bool:
@@ -86,13 +95,6 @@ def _side_by_side(run: Run, shape: Shape, cores: int) -> None:
     def weight() -> float:
         near = run.bound >= (1 - _NEAR_PROOF) * run.best_cost
         return _WEIGHT_NEAR_PROOF if near and is_branching() else 1.0
-
-    def price_first(turn: Turn) -> None:
-        smooth.bound(1.0, turn)
-        proving.release(smooth.lp.pool.columns if smooth.lp else None)
-        smooth.dive(turn)
-        if smooth.lp:
-            repair(run, smooth.lp, 0, turn)
 
     def bound_if_needed(turn: Turn) -> None:
         until = min(_PATIENCE_SHARE * run.remaining, _PATIENCE_SECONDS)
@@ -104,23 +106,30 @@ def _side_by_side(run: Run, shape: Shape, cores: int) -> None:
     searching = partial(
         improving.work, weight=weight, recombining=lambda: not (pricing_first or is_branching())
     )
-    bounding = [bound_if_needed, *[price_first] * pricing_first]
+    bounding = [
+        bound_if_needed,
+        *[partial(_price_and_repair, run, smooth, proving)] * pricing_first,
+    ]
     share(run, [searching, *proving.strands, *bounding], min(cores, MOST_THREADS + 1))
 
 
 def _large_wave(run: Run, shape: Shape, cores: int) -> None:
     """A first plan, the LP on all cores, and a plan from it; without one, the search goes on."""
     improving, smooth = Improving(run, max(cores - 1, 1)), pricing.Pricing(run, cores)
+    leaders = partial(bound_wave, run, 1.0)
     first = partial(improving.work, end=run.elapsed + seconds_for(run, _FIRST_SHARE))
     share(run, [first, partial(bound_wave, run, _FIRST_SHARE)], min(cores, 2))
-    if shape.suits_batches:
-        share(run, [partial(smooth.bound, _LP_SHARE)], 1)
+    if shape.per_cart > pricing.MOST_TO_A_CART:  # Such an LP is seldom exact enough for a plan.
+        bounding = partial(_price_and_repair, run, pricing.Pricing(run, 1), None)
+        share(run, [improving.work, bounding if shape.suits_batches else leaders], min(cores, 2))
+        return
+    share(run, [partial(smooth.bound, _LP_SHARE)], 1)
     before = run.best_cost
     share(run, [smooth.dive], 1)
     if smooth.lp and run.best_cost < before:
         share(run, [partial(repair, run, smooth.lp, seed) for seed in range(cores)], cores)
     else:
-        share(run, [improving.work, partial(bound_wave, run, 1.0)], min(cores, 2))
+        share(run, [improving.work, leaders], min(cores, 2))
 
 
 def _one_after_another(run: Run, shape: Shape, iterations: int, search: bool) -> None:

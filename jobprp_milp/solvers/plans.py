@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from jobprp_milp.checking import check
+from jobprp_milp.checking import strict_faults
 from jobprp_milp.engine.rota import with_pickers
 from jobprp_milp.formulations.base import Trip
 from jobprp_milp.plan import Plan, to_plan
@@ -49,7 +49,7 @@ def pickers_from(instance: Instance, trips: Sequence[Trip], plan: Plan | None) -
     """Under deadlines, give trips the pickers of `plan` if it holds, and else the scheduler's."""
     if not instance.has_deadlines:
         return list(trips)
-    if plan is None or check(instance, plan):
+    if plan is None or strict_faults(instance, plan):
         plan = trips_plan(instance, trips)
     ranks = {
         picker: rank for rank, picker in enumerate(sorted({b.picker or 1 for b in plan.batches}))

@@ -5,7 +5,7 @@ from itertools import groupby
 
 import numpy as np
 
-from jobprp_milp.checking import check, groups_of
+from jobprp_milp.checking import groups_of, strict_faults
 from jobprp_milp.engine import genetic
 from jobprp_milp.engine.run import Run
 from jobprp_milp.formulations.base import Trip
@@ -53,7 +53,11 @@ def plan_trips(instance: Instance, plan: Plan) -> list[list[Trip]]:
     """The ways to walk a user's plan: the router's, and the plan's own if those are tours."""
     groups = [group for group in groups_of(instance, plan) if group]
     ways = [pickers_from(instance, routed_trips(instance, groups), plan)]
-    if instance.routing != "optimal" or len(groups) < len(plan.batches) or check(instance, plan):
+    if (
+        instance.routing != "optimal"
+        or len(groups) < len(plan.batches)
+        or strict_faults(instance, plan)
+    ):
         return ways
     own = []
     for group, batch in zip(groups, plan.batches, strict=True):

@@ -21,7 +21,7 @@ from metaheuristic.search import Search
 #: The LP is given up once the searches of this share of the leaders make concessions.
 _HOPELESS = 0.1
 #: With more orders to a cart than this, pricing starts shallow. It deepens this near its LP.
-_MOST_TO_A_CART, _NEAR = 7, 0.004
+MOST_TO_A_CART, _NEAR = 7, 0.004
 #: A dive needs so many rounds before it, and may take this share of the time that is left.
 _FEWEST_ROUNDS, _DIVE_SHARE = 2, 0.8
 
@@ -52,9 +52,7 @@ class Pricing:
         end = run.elapsed + seconds_for(run, share)
         lp = Generation.from_plan(run.relaxed, run.best, crew_until(run, turn, self._threads, end))
         with suppress(Halt):
-            if len(run.best) <= _MOST_TO_A_CART * least_batches(lp.problem) and self._solve(
-                lp, end
-            ):
+            if len(run.best) <= MOST_TO_A_CART * least_batches(lp.problem) and self._solve(lp, end):
                 return
             for depth in range(2, most_in_cart(lp.problem) + 1):
                 lp.restart(depth)
