@@ -26,7 +26,7 @@ _FEWEST_TO_PRICE = 150
 #: Within this gap the tree is likely to close, and the search takes less of the time.
 _NEAR_PROOF, _WEIGHT_NEAR_PROOF = 0.01, 0.2
 #: In a large wave: the shares of the time left for the first plan, and then for the LP.
-_FIRST_SHARE, _LP_SHARE = 0.05, 0.6
+_FIRST_SHARE, _LP_SHARE = 0.05, 0.5
 
 
 def prepare(instance: Instance, settings: Settings) -> None:

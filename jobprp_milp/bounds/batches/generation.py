@@ -1,6 +1,7 @@
 """Column generation over batches, a round at a time, and a dive from its solution to a plan."""
 
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
@@ -19,17 +20,27 @@ from metaheuristic.kernel.problem import (
     subset,
 )
 
-#: Temperatures, as shares of a batch's cost: the first, at a new depth, the last, and in a dive.
-_HOT, _WARM, _COLD, _DIVING = 0.008, 0.004, 0.0007, 0.0015
+#: Temperatures, as shares of a batch's cost: at a new depth, the last, and in a dive.
+_WARM, _COLD, _DIVING = 0.004, 0.0007, 0.0015
 _COOLING = 0.7
 #: At the last temperature, it has settled once its value moves this little, or after these rounds.
 _STILL, _MOST_COLD_ROUNDS = 1e-4, 12
-#: The first rates lie this far from each order's own tour towards the plan's cost.
-_FIRST_MARKUP = 0.35
 #: The time that the search for one leader may take before it makes concessions; at a limited depth.
 _NANOSECONDS_PER_LEADER, _NANOSECONDS_IF_SHALLOW = 5e6, 8e7
-#: A step of a dive fixes this share of the orders that are left.
-_FIXED_SHARE = 0.25
+
+
+class _Pace(NamedTuple):
+    """How boldly rounds go. Pricing takes the longer, the further the rates overshoot."""
+
+    markup: float  # the first rates lie this far from an order's own tour towards the plan's cost
+    temperature: float  # the first
+    stiffness: float  # see `Pool.climb`
+    floor: float  # batches that lose up to so many temperatures are wanted too
+    fixed: float  # the share of the orders that a step of a dive fixes
+
+
+def _pace(orders: int) -> _Pace:
+    return _Pace(0.35, 0.008, 5, 1, 0.25) if orders <= 8_000 else _Pace(0.2, 0.004, 25, 0, 0.35)
 
 
 class Generation:
@@ -46,6 +57,7 @@ class Generation:
     ) -> None:
         self.problem, self._crew, self._pricer = problem, crew, pricer
         self.pool, self.rates, self._temperature = pool, rates, temperature
+        self._pace = _pace(len(rates))
         #: Whether another round would raise the bound by next to nothing.
         self.settled, self._cold_rounds = False, 0
         #: Pricing charges a batch only the tour of so many of its orders. Fewer make a weaker LP.
@@ -61,7 +73,9 @@ class Generation:
         )
         pool.add(Columns(starts, members.astype(np.uint32), costs.astype(float)))
         markup = costs.sum() / max(float((pricer.sizes * pricer.singles).sum()), 1) - 1
-        return cls(problem, crew, pricer, pool, pricer.singles * (1 + _FIRST_MARKUP * markup), _HOT)
+        pace = _pace(len(assignment))
+        rates = pricer.singles * (1 + pace.markup * markup)
+        return cls(problem, crew, pricer, pool, rates, pace.temperature)
 
     @property
     def is_exact(self) -> bool:
@@ -77,7 +91,9 @@ class Generation:
         """One round."""
         patience = _NANOSECONDS_PER_LEADER if self.is_exact else _NANOSECONDS_IF_SHALLOW
         most_tours = int(patience / self._pricer.nanoseconds)
-        priced = self._pricer.price(self.rates, Goal(-self._temperature, most_tours, self.depth))
+        priced = self._pricer.price(
+            self.rates, Goal(-self._pace.floor * self._temperature, most_tours, self.depth)
+        )
         before = float(self.prices.sum())
         self.pool.add(priced.columns)
         self._climb()
@@ -112,7 +128,9 @@ class Generation:
                 lp.advance(_DIVING)
 
     def _climb(self) -> None:
-        self.rates = self.pool.climb(self.rates, self._temperature, self._crew.pause)
+        self.rates = self.pool.climb(
+            self.rates, self._temperature, self._pace.stiffness, self._crew.pause
+        )
         self.pool.shed(self._temperature)
 
     def _most_used(self) -> Ints:
@@ -121,7 +139,7 @@ class Generation:
         _pack(
             self.pool.columns,
             np.argsort(-amounts, kind="stable"),
-            _FIXED_SHARE * len(chosen),
+            self._pace.fixed * len(chosen),
             chosen,
         )
         chosen[0] = chosen[0] if chosen.max() >= 0 else 0

@@ -11,8 +11,6 @@ from metaheuristic.kernel.compiled import Floats, Ints
 
 #: A batch that loses so many temperatures is dropped, as are the worst beyond so many to an order.
 _USELESS, _MOST_PER_ORDER = -10, 15
-#: Rates stay near the last ones: one that doubles counts as covering its order so many times.
-_ANCHOR = 5.0
 #: The climb ends once the cover is off by this share of all orders, or after so many steps.
 _TOLERANCE, _MOST_STEPS = 0.01, 40
 
@@ -66,9 +64,12 @@ class Pool:
         pool.add(inside._replace(items=number[inside.items].astype(np.uint32)))
         return pool
 
-    def climb(self, rates: Floats, temperature: float, pause: Pause) -> Floats:
-        """Better rates. `temperature` is a share of a batch's cost."""
-        sizes, anchor = self._sizes, _ANCHOR * self._sizes / np.maximum(rates, self.unit)
+    def climb(self, rates: Floats, temperature: float, stiffness: float, pause: Pause) -> Floats:
+        """Better rates. `temperature` is a share of a batch's cost.
+
+        Rates stay near the last ones: one that doubles counts as `stiffness` covers of its order.
+        """
+        sizes, anchor = self._sizes, stiffness * self._sizes / np.maximum(rates, self.unit)
         smoothing = Smoothing(temperature * self.unit, self._temperatures(temperature), 0.0)
 
         def dual(point: Floats) -> Slope:

@@ -71,9 +71,8 @@ def _counted(
     flag = {"aisle": "--aisles or ", "position": "--cells or "}.get(noun, "")
     remedy = f"Correct it, or describe the whole warehouse with {flag}--layout."
     if number == 0:
-        remedy = "If yours count from 0, set `count_from = 0` in a --layout file."
-        if noun != "block":
-            remedy = f"If yours count from 0, give --first-{noun} 0."
+        by_flag = "" if noun == "block" else f"give --first-{noun} 0, or "
+        remedy = f"If yours count from 0, {by_flag}set `count_from = 0` in a --layout file."
     span = f"{noun}s {first} to {first + count - 1}" if count else f"no {noun}s"
     raise InputError(f"{noun} {number} is outside {where}, which has {span}. {remedy}")
 
