@@ -14,7 +14,7 @@ from metaheuristic.kernel.problem import assignment_cost, to_groups
 
 def compile_shared(instance: Instance) -> None:
     """Compile or load what every method needs, so that the clock leaves it out."""
-    run = begin(instance.truncate(2), Settings(time_limit=0))
+    run = begin(instance.truncate(2), Settings(method="fifo", time_limit=0))
     run.offer(fifo(run.problem))
     finish(run)
 
