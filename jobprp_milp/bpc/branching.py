@@ -10,8 +10,8 @@ from jobprp_milp.bpc.lp.rules import Pair, Rules
 from metaheuristic.kernel.problem import Problem
 
 #: The pairs that each round of strong branching tries, and the pivots that it gives to a side.
-_CANDIDATES, _CANDIDATE_PIVOTS = 16, 20
-_FINALISTS, _FINALIST_PIVOTS = 4, 120
+_CANDIDATES, _CANDIDATE_PIVOTS = 24, 12
+_FINALISTS, _FINALIST_PIVOTS = 4, 60
 #: A split on room needs this share of all room, and a use this far from a whole number.
 _LEAST_ROOM, _LEAST_FRACTION = 0.15, 0.03
 

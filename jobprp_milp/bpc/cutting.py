@@ -8,7 +8,8 @@ _TAIL_AT_ROOT, _TAIL_IN_TREE = (0.015, 2), (0.04, 1)
 _ROUNDS_PER_LISTING = 6
 #: The cuts for each order that one round adds, and that an LP holds.
 _NEW_PER_ORDER, _MOST_PER_ORDER = 0.4, 2.5
-_SEPARATION_EFFORT = 6
+#: The starts of the separation for each order.
+_EFFORT_AT_ROOT, _EFFORT_IN_TREE = 6, 3
 
 
 def cut(lp: Generation) -> None:
@@ -41,7 +42,8 @@ def add_cuts(lp: Generation) -> bool:
     most = min(
         int(_NEW_PER_ORDER * orders) + 10, int(_MOST_PER_ORDER * orders) + 50 - master.cuts.size
     )
-    cuts = separate(members, values, max(most, 5), _SEPARATION_EFFORT, context.rng)
+    effort = _EFFORT_IN_TREE if master.rules.pairs else _EFFORT_AT_ROOT
+    cuts = separate(members, values, max(most, 5), effort, context.rng)
     if cuts.size:
         lp.rebuild(master.start(cuts, below=context.incumbent.cutoff - master.objective))
         lp.converge(exactly=False)

@@ -23,8 +23,11 @@ from metaheuristic.fifo import fifo
 _PATIENCE_SHARE, _PATIENCE_SECONDS = 0.2, 2.0
 #: From so many orders on, the smooth master is quicker than the tree's root, and goes before it.
 _FEWEST_TO_PRICE = 150
-#: Within this gap the tree is likely to close, and the search takes less of the time.
-_NEAR_PROOF, _WEIGHT_NEAR_PROOF = 0.01, 0.2
+#: Below them, it only gives the tree its first columns, from so many orders times orders to a cart.
+_LEAST_TO_SEED = 560
+#: Within this gap the tree is likely to close, and the search takes less of the time. That
+#: weight is halved after so many nodes.
+_NEAR_PROOF, _WEIGHT_NEAR_PROOF, _MANY_NODES = 0.01, 0.2, 200
 #: In a large wave: the shares of the time left for the first plan, and then for the LP.
 _FIRST_SHARE, _LP_SHARE = 0.05, 0.5
 
@@ -38,7 +41,7 @@ def prepare(instance: Instance, settings: Settings) -> None:
         tree.warm_up(problem)
     if shape.suits_walks:
         walking.warm_up(instance)
-    if shape.orders >= _FEWEST_TO_PRICE and shape.suits_batches:
+    if _prices_first(shape) and shape.suits_batches:
         pricing.warm_up(problem)
 
 
@@ -63,6 +66,10 @@ def _has_tree(shape: Shape) -> bool:
     return shape.orders <= tree.MAX_ORDERS and shape.suits_batches
 
 
+def _prices_first(shape: Shape) -> bool:
+    return shape.orders >= _FEWEST_TO_PRICE or shape.orders * shape.per_cart >= _LEAST_TO_SEED
+
+
 def _beside_walks(run: Run, shape: Shape) -> list[Strand]:
     """With a moderate number of orders to a cart, batches may yet do better."""
     if not shape.suits_batches:
@@ -85,8 +92,8 @@ def _price_and_repair(
 
 def _side_by_side(run: Run, shape: Shape, cores: int) -> None:
     improving = Improving(run, max(cores - MOST_THREADS, 1))
-    pricing_first = shape.orders >= _FEWEST_TO_PRICE
-    proving = Proving(run, min(cores, MOST_THREADS), waiting=pricing_first)
+    repairing = shape.orders >= _FEWEST_TO_PRICE
+    proving = Proving(run, min(cores, MOST_THREADS), waiting=_prices_first(shape))
     smooth = pricing.Pricing(run, 1)
 
     def is_branching() -> bool:
@@ -94,7 +101,8 @@ def _side_by_side(run: Run, shape: Shape, cores: int) -> None:
 
     def weight() -> float:
         near = run.bound >= (1 - _NEAR_PROOF) * run.best_cost
-        return _WEIGHT_NEAR_PROOF if near and is_branching() else 1.0
+        less = _WEIGHT_NEAR_PROOF / (1 + proving.tree.nodes / _MANY_NODES)
+        return less if near and is_branching() else 1.0
 
     def bound_if_needed(turn: Turn) -> None:
         until = min(_PATIENCE_SHARE * run.remaining, _PATIENCE_SECONDS)
@@ -104,12 +112,13 @@ def _side_by_side(run: Run, shape: Shape, cores: int) -> None:
             turn.rest(0.005)
 
     searching = partial(
-        improving.work, weight=weight, recombining=lambda: not (pricing_first or is_branching())
+        improving.work, weight=weight, recombining=lambda: not (repairing or is_branching())
     )
-    bounding = [
-        bound_if_needed,
-        *[partial(_price_and_repair, run, smooth, proving)] * pricing_first,
-    ]
+    bounding: list[Strand] = [bound_if_needed]
+    if repairing:
+        bounding.append(partial(_price_and_repair, run, smooth, proving))
+    elif _prices_first(shape):
+        bounding.append(lambda turn: proving.release(smooth.first_columns(turn)))
     share(run, [searching, *proving.strands, *bounding], min(cores, MOST_THREADS + 1))
 
 

@@ -13,6 +13,7 @@ from jobprp_milp.bpc.lp.columns import Flags
 from metaheuristic.kernel.compiled import Floats, Ints, inlined, kernel
 
 Shares = NDArray[np.float32]
+Lists = NDArray[np.uint32]
 #: Added before rounding down. Sums of shares are multiples of 1/5 or coarser, so that is exact.
 NUDGE = np.float32(0.05)
 #: A denominator, then the numerators.
@@ -69,11 +70,26 @@ NO_CUTS = Cuts(np.zeros((0, 5), np.int64), np.zeros((0, 5), np.float32))
 class _Support(NamedTuple):
     """The fractional columns of an LP solution."""
 
-    members: Shares  # [column, order]: 1 or 0
-    holders: Shares  # [order, column]: the same, transposed
+    holders: Shares  # [order, column]: 1 or 0
+    orders_of: Lists  # [column, slot]
+    columns_of: Lists  # [order, slot]
     values: Shares
     sums: Shares  # [column]: the shares of the cut at hand
-    gains: Shares  # [order]
+    worth: Shares  # [column]: what one more share in it gains
+    gains: Shares  # [order], and a spare entry
+
+
+def _lists(table: Flags) -> Lists:
+    """The set places of each row. The first place beyond the table fills short lists."""
+    places = np.where(table, np.arange(table.shape[1], dtype=np.uint32), table.shape[1])
+    return np.sort(places)[:, : table.sum(axis=1).max()].copy()
+
+
+def _support_of(table: Flags, values: Floats) -> _Support:
+    holders, gains = table.T.astype(np.float32, "C"), np.zeros(table.shape[1] + 1, np.float32)
+    sums, worth = np.zeros((2, len(table)), np.float32)
+    lists = _lists(table), _lists(table.T)
+    return _Support(holders, *lists, values.astype(np.float32), sums, worth, gains)
 
 
 def separate(
@@ -81,13 +97,11 @@ def separate(
 ) -> Cuts:
     """Up to `most` violated cuts, found by local search from `effort` starts per order."""
     fractional = values < 1 - 1e-6
-    table = members[fractional].astype(np.float32)
+    table = members[fractional]
     open_orders = np.flatnonzero(table.any(axis=0))
     if len(open_orders) < 3:
         return NO_CUTS
-    table = np.ascontiguousarray(table[:, open_orders])
-    scratch = (np.zeros(size, np.float32) for size in table.shape)
-    support = _Support(table, table.T.copy(), values[fractional].astype(np.float32), *scratch)
+    support = _support_of(table[:, open_orders], values[fractional])
     usable = np.flatnonzero(np.count_nonzero(_PATTERN_SHARES, axis=1) <= len(open_orders))
     starts = int(effort * len(open_orders))
     patterns = np.where(rng.random(starts) < 0.3, 0, rng.choice(usable, starts))
@@ -128,22 +142,27 @@ def _add(target: Shares, factor: np.float32, source: Shares) -> None:
 @inlined
 def _best_order(support: _Support, share: np.float32, taken: Ints, noise: Shares) -> int:
     """The order, not yet taken, on which `share` lifts the most value to the next whole number."""
-    gains = support.gains
-    for order in range(len(gains)):
+    gains, worth, orders = support.gains, support.worth, len(support.holders)
+    for order in range(orders):
         gains[order] = np.float32(0.02) * noise[order]
-    for column in range(len(support.sums)):
-        total = support.sums[column]
-        if np.floor(total + share) > np.floor(total):
-            _add(gains, support.values[column], support.members[column])
-        elif total - np.floor(total) > 2 * NUDGE:  # nearer to a whole number is worth a little
-            _add(gains, np.float32(0.1) * support.values[column], support.members[column])
-    for order in taken:
-        if order >= 0:
-            gains[order] = -1
-    best = 0
-    for order in range(len(gains)):
-        if gains[order] > gains[best]:
-            best = order
+    for column in range(len(worth)):
+        part = support.sums[column] - np.floor(support.sums[column])
+        nearer = np.float32(0.1) if part > 2 * NUDGE else np.float32(0)  # is worth a little
+        worth[column] = support.values[column] * (np.float32(1) if part + share >= 1 else nearer)
+    for order in taken:  # No other order's columns are worth anything.
+        for slot in range(support.columns_of.shape[1] * (order >= 0)):
+            column = support.columns_of[np.uint64(order), slot]
+            if column == len(worth):
+                break
+            gain, worth[column] = worth[column], 0
+            for place in range(support.orders_of.shape[1]):
+                gains[support.orders_of[column, place]] += gain
+    for order in taken:  # An empty slot is -1, the spare entry.
+        gains[order] = -1
+    best, most = 0, gains[0]
+    for order in range(orders):
+        if gains[order] > most:
+            best, most = order, gains[order]
     return best
 
 

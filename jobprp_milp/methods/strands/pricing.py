@@ -6,6 +6,7 @@ import numpy as np
 
 from jobprp_milp.bounds.batches.generation import Generation
 from jobprp_milp.bounds.crew import Crew, Halt
+from jobprp_milp.bounds.master import Columns
 from jobprp_milp.engine.cores import Turn
 from jobprp_milp.engine.run import Run
 from jobprp_milp.methods.strands.bounding import crew_until, seconds_for
@@ -24,6 +25,8 @@ _HOPELESS = 0.1
 MOST_TO_A_CART, _NEAR = 7, 0.004
 #: A dive needs so many rounds before it, and may take this share of the time that is left.
 _FEWEST_ROUNDS, _DIVE_SHARE = 2, 0.8
+#: The rounds, and the most of the time, that go into a tree's first columns.
+_SEED_ROUNDS, _SEED_SHARE = 6, 0.2
 
 
 def warm_up(problem: Problem) -> None:
@@ -58,6 +61,21 @@ class Pricing:
                 lp.restart(depth)
                 if not self._solve(lp, end):
                     return
+
+    def first_columns(self, turn: Turn) -> Columns | None:
+        """The batches of a few rounds, which spare a simplex most of its own."""
+        run = self._run
+        assert run.best is not None
+        crew = crew_until(run, turn, self._threads, run.elapsed + seconds_for(run, _SEED_SHARE))
+        lp = Generation.from_plan(run.relaxed, run.best, crew)
+        with suppress(Halt):
+            for _ in range(_SEED_ROUNDS):
+                priced = lp.advance()
+                run.raise_bound(priced.bound)
+                if priced.cut_short > _HOPELESS:
+                    return None
+                self.has_proof = True
+        return lp.pool.columns
 
     def _solve(self, lp: Generation, end: float) -> bool:
         """Make rounds until the LP settles or no other fits. Returns False if it is too hard."""
