@@ -23,8 +23,8 @@ from metaheuristic.kernel.problem import Problem, fork, subset
 #: The LP's dense inverse takes too long beyond this many orders.
 MAX_ORDERS = 1_000
 _LARGEST_POOL = 3_000_000
-#: Dives get this much work for each unit that nodes take; half after so many failed in a row.
-_DIVE_SHARE, _DIVE_PATIENCE = 0.15, 10
+#: Dives get this much work for each unit that nodes take.
+_DIVE_SHARE = 0.15
 
 
 class Tree:
@@ -43,7 +43,6 @@ class Tree:
         self._open: list[tuple[float, int, Node]] = []
         self._active: set[Node] = set()
         self._serial, self._bytes, self._dive_credit = itertools.count(), 0, 0.0
-        self._vain_dives = 0
         self._lock = threading.Lock()
         self._push(self.root)
 
@@ -102,8 +101,7 @@ class Tree:
                 for child in children:
                     self._push(child)
         self.nodes += 1
-        share = _DIVE_SHARE / (1 + self._vain_dives / _DIVE_PATIENCE)
-        self._dive_credit += share * (context.work - began)
+        self._dive_credit += _DIVE_SHARE * (context.work - began)
         if children and children[0].rules.pairs and self._dive_credit > 0:
             self._dive(context, children[0])
         return True
@@ -121,9 +119,7 @@ class Tree:
 
     def _dive(self, context: Context, node: Node) -> None:
         credit, self._dive_credit, began = self._dive_credit, -np.inf, context.work
-        before = self.incumbent.cost
         dive(context, node)
-        self._vain_dives = self._vain_dives + 1 if self.incumbent.cost == before else 0
         self._dive_credit = credit - (context.work - began)
 
     def _push(self, node: Node) -> None:
