@@ -41,7 +41,7 @@ MOVES = (
     (1, (KNOWN, STAY), (KEEP, HANDED)),
 )
 #: The price of overload, in the plan's cost per order: the least, the first and the most.
-_PRICES = 0.6, 1.5, 1e3
+_PRICES = 0.9, 1.9, 1e3
 
 
 class Annealer:

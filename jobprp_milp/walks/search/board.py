@@ -9,7 +9,7 @@ from metaheuristic.kernel.problem import Problem, assignment_cost, batches_of, f
 from metaheuristic.search.annealer import Found, renumbered
 from metaheuristic.search.schedule import Budget, Schedule
 
-_PART_CARTS = 24
+_PART_CARTS = 18
 
 
 class Board:

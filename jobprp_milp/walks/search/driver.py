@@ -13,12 +13,12 @@ from metaheuristic.kernel.compiled import Bits
 from metaheuristic.kernel.problem import fork, subset
 from metaheuristic.search.schedule import Schedule
 
-#: Temperatures, in the cost of the plan's walks per order.
-_HOT, _COLD = 1.5, 0.15
+#: Temperatures, in the cost of the plan's walks per order. Parts get fewer moves, so less heat.
+_HOT, _HOT_IN_PARTS, _COLD = 1.5, 0.85, 0.15
 #: Up to so many carts, each thread anneals the whole plan.
 _MOST_WHOLE = 40
 #: The moves in a slice, and for each order of a part.
-_SLICE_MOVES, _PART_EFFORT = 3_000, 20
+_SLICE_MOVES, _PART_EFFORT = 3_000, 10
 _SLICE_SECONDS = 0.01
 #: The longest cycle on a whole plan, as a share of the longest that a `Schedule` has.
 _LONGEST = 0.03
@@ -54,9 +54,8 @@ class WalkSearch:
         reported = annealer.best.cost
         schedule.begin_cycle()
         while schedule.phase < 1:
-            schedule.spend(
-                self._run(annealer, schedule.phase, schedule.effort * orders / 30) / orders
-            )
+            moves = self._run(annealer, _HOT, schedule.phase, schedule.effort * orders / 30)
+            schedule.spend(moves / orders)
             if annealer.best.cost < reported:
                 reported = annealer.best.cost
                 board.offer(annealer.best.assignment)
@@ -75,7 +74,7 @@ class WalkSearch:
         annealer, left = Annealer(wave, start, self._rng, self._known()), _PART_EFFORT * len(orders)
         before = annealer.best.cost
         while left > 0:
-            moves = self._run(annealer, board.schedule.phase, left)
+            moves = self._run(annealer, _HOT_IN_PARTS, board.schedule.phase, left)
             board.schedule.spend(moves / len(whole.problem.weights))
             left -= moves
             yield
@@ -83,11 +82,11 @@ class WalkSearch:
         found = annealer.best if annealer.best.cost < before else annealer.latest
         board.give_back(ticket, sum(costs), priced_batches(wave.problem, found.assignment, orders))
 
-    def _run(self, annealer: Annealer, phase: float, most: float) -> int:
+    def _run(self, annealer: Annealer, hot: float, phase: float, most: float) -> int:
         """One slice of up to `most` moves."""
         best, began = self._board.best, time.perf_counter()
         walking = best.cost - self._wave.problem.setup * (int(best.assignment.max()) + 1)
-        temperature = walking / len(best.assignment) * _HOT * (_COLD / _HOT) ** min(phase, 1)
+        temperature = walking / len(best.assignment) * hot * (_COLD / hot) ** min(phase, 1)
         annealer.run(temperature, moves := min(self._moves, math.ceil(most)))
         if not self._repeatable:
             pace = _SLICE_SECONDS / max(time.perf_counter() - began, 1e-6)
