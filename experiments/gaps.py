@@ -7,6 +7,7 @@ import sys
 import tempfile
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import product
 from pathlib import Path
 from statistics import fmean
 from typing import Any
@@ -21,11 +22,11 @@ from jobprp_milp.plan import relative_gap
 
 # A process of its own, so that the peak of memory is one run's.
 _MEASURE = """
-import json, resource, sys
+import json, sys
 import jobprp_milp as jp
 result = jp.solve(jp.read(sys.argv[1]), time_limit=float(sys.argv[2]))
-unit = 1 if sys.platform == "darwin" else 1024
-peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * unit
+from harness.memory import peak_bytes
+peak = peak_bytes()
 figures = {name: getattr(result, name) for name in ("distance", "lower_bound", "seconds", "saving")}
 print(json.dumps(figures | {"peak": peak, "trace": result.trace}))
 """
@@ -47,7 +48,7 @@ def measure(instance: jp.Instance, limit: float) -> Run:
     with tempfile.TemporaryDirectory() as folder:
         jp.write_instance(instance, path := Path(folder) / "wave.json")
         command = [sys.executable, "-c", _MEASURE, str(path), str(limit)]
-        run = json.loads(subprocess.check_output(command))
+        run = json.loads(subprocess.check_output(command, cwd=common.HERE))
     return run | {"orders": len(instance.orders), "limit": limit}
 
 
@@ -127,15 +128,17 @@ def large_waves(data: Path, limit: float) -> None:
 def public_sets(data: Path, limit: float) -> None:
     """The sets with open instances, and Foodmart's optima. It keeps plans that beat the record."""
     rows, every = [], []
-    for name in ("zulj", "muter-oncan-large", "foodmart"):
+    open_sets = product(("zulj", "muter-oncan-large"), (limit / 6, limit))
+    for name, seconds in (*open_sets, ("foodmart", limit / 6)):
         published = common.published(folder=f"{name}/")
-        runs = run_rows(name, data, published, "auto", limit / 6, records=common.RESULTS / "plans")
+        runs = run_rows(name, data, published, "auto", seconds, records=common.RESULTS / "plans")
         gaps = [relative_gap(float(run["distance"]), float(run["lower_bound"])) for run in runs]
         every += runs
         rows.append(
             {
                 "set": name,
                 "instances": len(runs),
+                "limit (s)": f"{seconds:g}",
                 "proven": proven(runs),
                 "mean proven gap": f"{fmean(gaps):.2%}",
                 "published plan reached": sum(map(reaches, runs)),
@@ -147,7 +150,7 @@ def public_sets(data: Path, limit: float) -> None:
     common.write_report(
         "public_sets",
         "The large public sets",
-        f"{_METHOD} Each has {limit / 6:g} s; the published runs had up to an hour.",
+        f"{_METHOD} The published runs had up to an hour.",
         common.markdown_table(rows),
         "[public_sets.csv](public_sets.csv) has each run. `plans/` has each plan that is shorter "
         "than the published one: `jobprp check FILE PLAN FLAGS` checks it, with the flags of "

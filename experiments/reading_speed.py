@@ -17,13 +17,13 @@ from openpyxl import Workbook
 REPEATS, ARTICLES = 5, 100_000
 # A process of its own, so that the peak of memory is the reader's.
 _MEASURE = """
-import json, resource, sys, time
+import json, sys, time
 start = time.perf_counter()
 import jobprp_milp as jp
 instance = jp.read(sys.argv[1], capacity=1000, aisles=40, cells=100, join=sys.argv[2:])
 seconds = time.perf_counter() - start
-unit = 1 if sys.platform == "darwin" else 1024
-peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * unit
+from harness.memory import peak_bytes
+peak = peak_bytes()
 print(json.dumps([sum(len(order.lines) for order in instance.orders), seconds, peak]))
 """
 
@@ -78,7 +78,7 @@ def write_xlsx(path: Path, lines: int) -> None:
 def measure(path: Path, lines: int, *joined: Path) -> dict[str, str]:
     """One row of the report."""
     command = [sys.executable, "-c", _MEASURE, str(path), *map(str, joined)]
-    runs = [json.loads(subprocess.check_output(command)) for _ in range(REPEATS)]
+    runs = [json.loads(subprocess.check_output(command, cwd=common.HERE)) for _ in range(REPEATS)]
     found, seconds, peak = zip(*runs, strict=True)
     if set(found) != {lines}:
         sys.exit(f"{path}: {min(found):,} of {lines:,} lines were read")

@@ -1,7 +1,6 @@
 """Pickers and deadlines: the instances of Briant et al. 2023, and a generated shift."""
 
 import random
-import resource
 import sys
 from dataclasses import replace
 from pathlib import Path
@@ -9,6 +8,7 @@ from statistics import mean
 
 from harness import common
 from harness.common import Row
+from harness.memory import peak_bytes
 
 import jobprp_milp as jp
 
@@ -34,7 +34,7 @@ def generated_shift() -> jp.Instance:
 def large_shift() -> Row:
     """Run first, so that the process's peak of memory is this run's."""
     result = jp.solve(generated_shift(), time_limit=5)
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    peak = peak_bytes()
     ends = {batch.picker: batch.end or 0 for batch in result.plan.batches}.values()
     return {
         "seconds": f"{result.seconds:.1f}",
@@ -43,7 +43,7 @@ def large_shift() -> Row:
         "hours with FIFO": f"{(result.fifo_time or 0) / 3600:.1f}",
         "proven gap": f"{result.gap:.1%}",
         "first to last picker done (s)": f"{max(ends) - min(ends):.0f}",
-        "peak memory (MB)": f"{peak / (1e6 if sys.platform == 'darwin' else 1e3):.0f}",
+        "peak memory (MB)": f"{peak / 1e6:.0f}",
     }
 
 
