@@ -79,6 +79,13 @@ def test_the_shape_decides():
     assert not shape_of(jp.generate(100, 75)).suits_walks
 
 
+def test_slow_tours_need_fuller_carts():
+    blocks = jp.BlockLayout.regular(blocks=3)
+    assert shape_of(small(60, 6)).suits_walks
+    assert not shape_of(small(60, 6, layout=blocks)).suits_walks
+    assert shape_of(small(60, 15, layout=blocks)).suits_walks
+
+
 def test_deadlines_are_refused_by_name():
     instance = small(5)
     orders = [replace(order, due=1e6) for order in instance.orders]

@@ -2,10 +2,14 @@
 
 from typing import NamedTuple
 
+from jobprp_milp.engine.encoding import to_arrays
 from jobprp_milp.problem import Instance
+from metaheuristic.kernel.effort import tour_nanoseconds
 
 #: Walks are better than batches from so many orders to a cart for each line of an order.
 _ORDERS_PER_LINE, _FEWEST_TO_A_CART, _FEWEST_ORDERS = 3.0, 5.0, 20
+#: Where a tour takes more nanoseconds than these, as from three blocks on, they need fuller carts.
+_QUICK_TOUR, _FEWEST_WITH_SLOW_TOURS = 2_000, 10.0
 #: With more orders to a cart, pricing batches does not end, unless the wave is tiny.
 _MOST_TO_A_CART, _TINY = 16.0, 60
 
@@ -16,11 +20,13 @@ class Shape(NamedTuple):
     orders: int
     per_cart: float
     lines: float
+    slow_tours: bool = False
 
     @property
     def suits_walks(self) -> bool:
         """Whether a cart holds so many small orders that few of them decide its walk."""
-        fewest = max(_FEWEST_TO_A_CART, _ORDERS_PER_LINE * self.lines)
+        least = _FEWEST_WITH_SLOW_TOURS if self.slow_tours else _FEWEST_TO_A_CART
+        fewest = max(least, _ORDERS_PER_LINE * self.lines)
         return self.orders >= _FEWEST_ORDERS and self.per_cart >= fewest
 
     @property
@@ -30,10 +36,11 @@ class Shape(NamedTuple):
 
 
 def shape_of(instance: Instance) -> Shape:
-    """From the loads alone, so that a method knows what to compile before it encodes the orders."""
+    """From the loads and one order, so that a method knows what to compile before it starts."""
     orders = len(instance.orders)
     carts = [1.0, orders / (instance.max_orders or orders)]
     for loads, limit, _ in (instance.loads, *instance.further_loads.values()):
         if limit:
             carts.append(float(loads.clip(max=limit).sum()) / limit)
-    return Shape(orders, orders / max(carts), instance.line_count / orders)
+    slow = tour_nanoseconds(to_arrays(instance.truncate(1)).problem) > _QUICK_TOUR
+    return Shape(orders, orders / max(carts), instance.line_count / orders, slow)
