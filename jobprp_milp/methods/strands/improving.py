@@ -10,22 +10,22 @@ from jobprp_milp.bpc.context import Context
 from jobprp_milp.bpc.recombination import recombine
 from jobprp_milp.engine.cores import Turn
 from jobprp_milp.engine.run import Run
-from metaheuristic.kernel.effort import tour_nanoseconds
+from metaheuristic.kernel.effort import has_slow_tours
 from metaheuristic.kernel.problem import Problem, least_batches
 from metaheuristic.search import Search
 
 #: An iteration of the search in the nanoseconds that `Context.work` counts.
 WORK_PER_ITERATION = 10_000_000
-#: Beyond these orders, orders to a cart and nanoseconds to a tour, the LP of a recombination takes
+#: Beyond these orders and orders to a cart, or with slow tours, the LP of a recombination takes
 #: time that annealing uses better.
-MOST_ORDERS_TO_RECOMBINE, _MOST_TO_A_CART, _SLOWEST_TOUR = 300, 8, 2_000
+MOST_ORDERS_TO_RECOMBINE, _MOST_TO_A_CART = 300, 8
 _FIRST_RECOMBINATION = 25
 
 
 def recombination_pays(problem: Problem) -> bool:
     """Whether the wave is small, its carts hold few orders, and its tours are quick."""
     most = min(MOST_ORDERS_TO_RECOMBINE, _MOST_TO_A_CART * least_batches(problem))
-    return len(problem.weights) <= most and tour_nanoseconds(problem) <= _SLOWEST_TOUR
+    return len(problem.weights) <= most and not has_slow_tours(problem)
 
 
 class Improving:

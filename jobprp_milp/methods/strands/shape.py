@@ -4,12 +4,12 @@ from typing import NamedTuple
 
 from jobprp_milp.engine.encoding import to_arrays
 from jobprp_milp.problem import Instance
-from metaheuristic.kernel.effort import tour_nanoseconds
+from metaheuristic.kernel.effort import has_slow_tours
 
 #: Walks are better than batches from so many orders to a cart for each line of an order.
 _ORDERS_PER_LINE, _FEWEST_TO_A_CART, _FEWEST_ORDERS = 3.0, 5.0, 20
-#: Where a tour takes more nanoseconds than these, as from three blocks on, they need fuller carts.
-_QUICK_TOUR, _FEWEST_WITH_SLOW_TOURS = 2_000, 10.0
+#: Where tours are slow, walks need fuller carts.
+_FEWEST_WITH_SLOW_TOURS = 10.0
 #: With more orders to a cart, pricing batches does not end, unless the wave is tiny.
 _MOST_TO_A_CART, _TINY = 16.0, 60
 
@@ -20,7 +20,7 @@ class Shape(NamedTuple):
     orders: int
     per_cart: float
     lines: float
-    slow_tours: bool = False
+    slow_tours: bool
 
     @property
     def suits_walks(self) -> bool:
@@ -42,5 +42,5 @@ def shape_of(instance: Instance) -> Shape:
     for loads, limit, _ in (instance.loads, *instance.further_loads.values()):
         if limit:
             carts.append(float(loads.clip(max=limit).sum()) / limit)
-    slow = tour_nanoseconds(to_arrays(instance.truncate(1)).problem) > _QUICK_TOUR
+    slow = has_slow_tours(to_arrays(instance.truncate(1)).problem)
     return Shape(orders, orders / max(carts), instance.line_count / orders, slow)
